@@ -35,7 +35,10 @@ def test_each_limit_names_its_option(judge, field, name, data):
     ("name", "claim"),
     [
         ("a.tgz", make_tgz([tar_member("a", size=1 << 50)])),
-        ("a.zip", make_zip([Member(str(n), central={"size": 0xFFFFFFFE}) for n in range(9)])),
+        (
+            "a.zip",
+            make_zip([Member(str(n), central={"size": 0xFFFFFFFE}, local={"size": 0xFFFFFFFE}) for n in range(9)]),
+        ),
         (
             "a.tar",
             make_tar(

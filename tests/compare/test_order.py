@@ -1,4 +1,5 @@
 import tarfile
+from functools import partial
 
 import pytest
 
@@ -26,7 +27,8 @@ def link(name, target, type=tarfile.SYMTYPE):
     ],
 )
 def test_order_counts_among_names_that_land_on_one_path(judge, alias):
-    first, second, twin = tar_member("d/caf\u00e9", b"1"), tar_member(alias, b"2"), tar_member(alias, b"1")
+    member = partial(tar_member, format=tarfile.GNU_FORMAT)
+    first, second, twin = member("d/caf\u00e9", b"1"), member(alias, b"2"), member(alias, b"1")
     assert "order" in judge("a.tar", make_tar([first, second]), make_tar([second, first])).text
     assert (
         judge("a.tar", make_tar([first, second, BYSTANDER]), make_tar([BYSTANDER, first, second])).verdict

@@ -61,6 +61,7 @@ BLOCKED = {
     "padding": make_tar([MAIN[:-4] + b"more"]),
     "other name": make_tar([pax_header([("path", "main.py")]), tar_member("evil.py", SOURCE)]),
     "container": make_gzip(BASE),
+    "named like a file": make_tar([bent(pax_header([("comment", "code")]), 0, b"evil.py\0\0"), MAIN]),
 }
 REFUSED = {
     "after the end of the tar": MAIN + bytes(512) + one(),
@@ -78,7 +79,6 @@ REFUSED = {
     "gives another": make_tar([pax_header([("path", "main.py")]), tar_member(LONG, SOURCE, format=tarfile.GNU_FORMAT)]),
     "name prefix": make_tar([bent(tar_member("main.py", SOURCE, format=tarfile.GNU_FORMAT), 345, b"evil")]),
     "end record of a zip": with_records(("comment", "PK\5\6")),
-    "named like a file": make_tar([bent(pax_header([("comment", "code")]), 0, b"evil.py\0\0"), MAIN]),
     "it has no type": make_tar([pax_header([("path", "main.py")]), tar_member("main.py/", SOURCE, type=b"\0")]),
     "volume label": make_tar([tar_member("label", type=b"V"), MAIN]),
 }
@@ -97,7 +97,8 @@ def test_blocked_by_name(judge, words):
 
 
 def test_setuid_grants_its_owners_privilege(judge):
-    assert judge("a.tar", one(mode=0o4755), one(mode=0o4750, mtime=1)).verdict == "equivalent"
+    assert judge("a.tar", one(mode=0o4755), one(mode=0o4775, mtime=1)).verdict == "equivalent"
+    assert judge("a.tar", one(mode=0o4755), one(mode=0o4750)).verdict == "different"
     assert judge("a.tar", one(mode=0o4755), one(mode=0o4755, uid=1000)).verdict == "different"
 
 
@@ -133,7 +134,8 @@ def test_a_sparse_file_is_its_content(judge, form):
 @pytest.mark.parametrize("suffix", PACKERS)
 def test_every_byte_of_a_compressed_file_is_accounted_for(judge, suffix):
     pack, name = PACKERS[suffix], f"a.tar.{suffix}"
-    assert judge(name, pack(BASE), pack(BASE[:600]) + pack(BASE[600:]) + bytes(8)).verdict == "equivalent"
+    assert judge(name, pack(BASE), pack(BASE[:600]) + pack(BASE[600:])).verdict == "equivalent"
+    assert judge(name, pack(BASE), pack(BASE) + bytes(8)).verdict == ("different" if suffix == "zst" else "equivalent")
     assert judge(f"a.{suffix}", pack(SOURCE), pack(SOURCE[:9]) + pack(SOURCE[9:])).verdict == "equivalent"
     assert judge(f"a.{suffix}", pack(SOURCE), pack(SOURCE) + pack(b"more")).verdict == "different"
     assert "after the end" in judge(name, pack(BASE), pack(BASE) + b"more").text
@@ -168,11 +170,10 @@ def test_a_zip_may_show_through_stored_blocks_only_if_it_is_content(judge):
     assert "end record of a zip" in judge("a.tzst", zstd.compress(BASE), zstd.compress(BASE) + skipped).text
 
 
-def test_xz_padding_may_not_hide_entries_from_python(judge):
+def test_python_stops_at_padding_between_xz_streams(judge):
     data = make_tar([MAIN, tar_member("later")])
-    pair = [lzma.compress(data[:cut]) + bytes(4) + lzma.compress(data[cut:]) for cut in (600, len(MAIN))]
-    assert judge("a.txz", lzma.compress(data), pair[0]).verdict == "equivalent"
-    assert "hides the later entries" in judge("a.txz", lzma.compress(data), pair[1]).text
+    padded = lzma.compress(data[: len(MAIN)]) + bytes(4) + lzma.compress(data[len(MAIN) :])
+    assert judge("a.txz", lzma.compress(data), padded).verdict == "error"
 
 
 def test_npm_cannot_read_a_sparse_file(judge):

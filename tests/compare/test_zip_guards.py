@@ -52,8 +52,7 @@ HARMLESS = {
     "alignment": one(local={"extra": extra_field(0xD935, b"\4\0" + bytes(9)) + bytes(3)}),
     "true Unicode path": one(extra=unicode_path(b"main.py")),
     "directory order": make_zip(BOTH, listing=reversed),
-    "zeros everywhere": make_zip([Member("main.py", SOURCE, after=bytes(7)), OTHER], before=bytes(9), middle=bytes(5))
-    + bytes(70_000),
+    "bsdtar's last block": BASE + bytes(-len(BASE) % 10_240),
 }
 BLOCKED = {
     "type: file": one(mode=0o120777),

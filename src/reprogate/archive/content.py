@@ -11,16 +11,16 @@ from reprogate.archive import codecs
 from reprogate.archive.cursor import CHUNK, Cursor, is_zero
 from reprogate.archive.errors import ambiguous, damaged
 from reprogate.archive.limits import Budget, Limits
-from reprogate.archive.model import Entry, Extent
+from reprogate.archive.model import STORED, Entry, Span
 from reprogate.errors import ReprogateError
 
-STORED, DEFLATE, BZIP2, LZMA = 0, 8, 12, 14
+DEFLATE, BZIP2, LZMA = 8, 12, 14
 # Not a zip method: LZMA whose end is known from the entry's size alone.
 LZMA_UNMARKED = -14
 
 
-def raw_chunks(extent: Extent) -> Iterator[bytes]:
-    descriptor, offset, length, _ = extent
+def raw_chunks(span: Span) -> Iterator[bytes]:
+    descriptor, offset, length, _ = span
     end = offset + length
     while offset < end:
         if not (data := os.pread(descriptor, min(CHUNK, end - offset), offset)):
@@ -29,30 +29,36 @@ def raw_chunks(extent: Extent) -> Iterator[bytes]:
         yield data
 
 
-def part(extent: Extent, offset: int, length: int) -> Extent:
-    if offset < 0 or length < 0 or offset + length > extent[2]:
+def part(span: Span, offset: int, length: int) -> Span:
+    if offset < 0 or length < 0 or offset + length > span.length:
         raise damaged("a header points outside the file")
-    return extent[0], extent[1] + offset, length, STORED
+    return Span(span.descriptor, span.offset + offset, length)
 
 
-def read_part(extent: Extent, offset: int, length: int) -> bytes:
-    descriptor, start, _, _ = region = part(extent, offset, length)
-    data = os.pread(descriptor, length, start)
-    return data if len(data) == length else b"".join(raw_chunks(region))
+def read_part(span: Span, offset: int, length: int) -> bytes:
+    if offset < 0 or length < 0 or offset + length > span.length:
+        raise damaged("a header points outside the file")
+    data = os.pread(span.descriptor, length, span.offset + offset)
+    return data if len(data) == length else b"".join(raw_chunks(part(span, offset, length)))
 
 
-def expanded_chunks(extent: Extent, size: int) -> Iterator[bytes]:
-    method = extent[3]
+def holds_only_zeros(span: Span) -> bool:
+    return all(map(is_zero, raw_chunks(span)))
+
+
+def expanded_chunks(span: Span, size: int) -> Iterator[bytes]:
+    method = span.method
     if method == STORED:
-        yield from raw_chunks(extent)
+        yield from raw_chunks(span)
         return
-    source = Cursor(raw_chunks(extent))
+    source = Cursor(raw_chunks(span))
     if method in (LZMA, LZMA_UNMARKED):
         state = codecs.zip_lzma(source, None if method == LZMA else size)
     else:
         state = codecs.inflater() if method == DEFLATE else codecs.bzip2()
     yield from codecs.one_stream(state, source)
-    if not all(map(is_zero, source.rest())):
+    # Not even zeros: a streaming reader looks for the next header where the compressed data ends.
+    if source.peek(1):
         raise ambiguous("there are bytes after the end of its compressed data")
 
 
@@ -83,7 +89,7 @@ class Scratch:
         except BaseException:
             os.close(descriptor)
             raise
-        self.whole: Extent = (descriptor, 0, status.st_size, STORED)
+        self.whole = Span(descriptor, 0, status.st_size)
         self.end = 0
         # How many expanded bytes may still stay in memory.
         self.room = 48 << 20
@@ -92,17 +98,17 @@ class Scratch:
         return self
 
     def __exit__(self, *_: object) -> None:
-        os.close(self.whole[0])
+        os.close(self.whole.descriptor)
         os.close(self._spill)
 
-    def next_extent(self, length: int = 0) -> Extent:
+    def next_span(self, length: int = 0) -> Span:
         """Where the next bytes to be kept will lie."""
-        return self._spill, self.end, length, STORED
+        return Span(self._spill, self.end, length)
 
-    def reserve(self, length: int) -> Extent:
-        extent = self.next_extent(length)
+    def reserve(self, length: int) -> Span:
+        span = self.next_span(length)
         self.end += length
-        return extent
+        return span
 
     def write(self, offset: int, data: bytes) -> None:
         # A long run of zeros becomes a hole, so that a sparse file or a bomb does not fill the disk.
@@ -115,7 +121,7 @@ class Scratch:
 
     def keeping(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         for piece in pieces:
-            self.write(self.reserve(len(piece))[1], piece)
+            self.write(self.reserve(len(piece)).offset, piece)
             yield piece
 
     def refill(self, entry: Entry, pieces: Iterable[bytes]) -> Entry:
@@ -125,11 +131,11 @@ class Scratch:
             state.update(piece)
             crc = codecs.crc32(piece, crc)
         size = self.end - start
-        return entry._replace(size=size, sha256=state.digest(), crc=crc, content=(self._spill, start, size, STORED))
+        return entry._replace(size=size, sha256=state.digest(), crc=crc, content=Span(self._spill, start, size))
 
-    def stored(self, entry: Entry) -> Extent:
+    def stored(self, entry: Entry) -> Span:
         """The entry's content where it can be read at any offset."""
-        return entry.content if entry.content[3] == STORED else self.refill(entry, chunks(entry)).content
+        return entry.content if entry.content.method == STORED else self.refill(entry, chunks(entry)).content
 
 
 def _nameless_file() -> int:

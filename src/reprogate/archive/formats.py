@@ -14,7 +14,8 @@ _SUFFIXES = {
     Promise("wheel", "zip"): (".whl", ".zip", ".egg"),
     Promise("jar", "zip"): (".jar", ".war", ".ear"),
     Promise("conda", "zip"): (".conda",),
-    Promise("zip", "zip"): (".aar", ".apk", ".aab", ".nupkg", ".snupkg", ".vsix", ".xpi", ".pyz"),
+    Promise("zip", "zip"): (".aar", ".aab", ".nupkg", ".snupkg", ".vsix", ".xpi", ".pyz"),
+    Promise("apk", "zip"): (".apk",),
     Promise("crate", "tar"): (".crate",),
     Promise("gem", "tar"): (".gem",),
     Promise("tar", "tar"): (

@@ -4,6 +4,11 @@ from typing import NamedTuple
 
 from reprogate.archive.errors import LimitError
 
+_ORDINARY_NAME = 128
+# What costs about as much as one more entry.
+_BYTES_AN_ENTRY = 2048
+_RECORDS_AN_ENTRY = 12
+
 
 class Limits(NamedTuple):
     """Each field is the option and the input of the same name."""
@@ -42,8 +47,16 @@ class Budget:
     def count(self, entries: int) -> None:
         self.entries -= entries
         if self.entries < 0:
-            raise self.limits.exceeded("max_entries", "the number of entries")
+            raise self.limits.exceeded("max_entries", "the number of entries, with outsize headers counted as several,")
 
     def check_name(self, name: bytes) -> None:
         if len(name) > self.limits.max_name:
             raise self.limits.exceeded("max_name", f"a name of {len(name):,} bytes")
+        if len(name) > _ORDINARY_NAME:
+            # Each folder on the way to a name is a string of its own, so the cost grows with length times depth.
+            depth = name.count(b"/") + name.count(b"\\")
+            self.count(len(name) * (depth + 4) // _BYTES_AN_ENTRY)
+
+    def count_records(self, records: int) -> None:
+        """PAX records, sparse regions and extra fields cost time and memory too, and compress to almost nothing."""
+        self.count(records // _RECORDS_AN_ENTRY)

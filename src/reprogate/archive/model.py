@@ -21,11 +21,28 @@ KIND_NAMES = {
 }
 EMPTY_SHA256 = hashlib.sha256().digest()
 
-# (file descriptor, offset, length, zip method). A plain tuple, as there is one for each entry.
-Extent = tuple[int, int, int, int]
+STORED = 0
 
-# Sorted (what, value) pairs: things that an extractor acts on and the stabilized form does not hold.
-Facts = tuple[tuple[str, str], ...]
+
+class Span(NamedTuple):
+    """Bytes of an open file. `method` is how a zip packed them."""
+
+    descriptor: int
+    offset: int
+    length: int
+    method: int = STORED
+
+
+NOWHERE = Span(-1, 0, 0)
+
+
+class Fact(NamedTuple):
+    """Something that the stabilized form leaves out, and that both files must share. The guards find these."""
+
+    what: str
+    value: str
+    # No real packer writes this, or readers take it in different ways. We then cannot tell where an entry lands.
+    is_irregular: bool = False
 
 
 class Entry(NamedTuple):
@@ -33,11 +50,12 @@ class Entry(NamedTuple):
     kind: bytes
     size: int
     sha256: bytes
-    content: Extent
+    content: Span
     link: bytes = b""
-    facts: Facts = ()
+    # Sorted. Readers leave them empty.
+    facts: tuple[Fact, ...] = ()
     crc: int = 0
-    # Where the entry lies in the file. A zip's directory may list entries in another order.
+    # Where the entry's first header lies. A zip's directory may list entries in another order.
     place: int = 0
     # The rest is erased. It is kept to tell people why two files are not identical.
     mode: int = 0
@@ -48,8 +66,17 @@ class Entry(NamedTuple):
     misc: bytes = b""
 
 
-# From a tuple of all its fields, at a third of the cost.
+# From a tuple of all the fields, at a third of the cost. There is one of each for every entry.
 make_entry: Callable[[tuple[object, ...]], Entry] = partial(tuple.__new__, Entry)
+make_span: Callable[[tuple[int, ...]], Span] = partial(tuple.__new__, Span)
+
+
+class Member(NamedTuple):
+    """One gzip member, xz or bzip2 stream, or zstd frame, in the compressed file."""
+
+    offset: int
+    length: int
+    expanded_length: int
 
 
 class Archive(NamedTuple):
@@ -57,15 +84,20 @@ class Archive(NamedTuple):
 
     format: str
     entries: list[Entry]
+    # The file, and the same once it is expanded. The guards read the headers again from these.
+    file: Span = NOWHERE
+    stream: Span = NOWHERE
+    # Where the last entry of a tar or an ar ends. Only zeros follow.
+    end: int = 0
     compression: str = ""
+    members: tuple[Member, ...] = ()
     comment: bytes = b""
-    facts: Facts = ()
+    # Readers leave them empty.
+    facts: tuple[Fact, ...] = ()
     # What the compression layer said of itself, by stabilizer name. It is erased.
-    wrapper: Facts = ()
-    # How many members or streams the compression layer has.
-    members: int = 0
+    wrapper: tuple[tuple[str, str], ...] = ()
     # Expanded content that is still in memory, to save expanding it again.
-    at_hand: dict[Extent, bytes] | None = None
+    at_hand: dict[Span, bytes] | None = None
 
     @property
     def container(self) -> str:
@@ -75,14 +107,7 @@ class Archive(NamedTuple):
 
 def fingerprint(value: bytes) -> str:
     """Bytes as the value of a fact: short, readable where they can be, and equal only for equal bytes."""
-    if len(value) <= 120 and value.isascii() and value.decode().isprintable() and b"sha256" not in value:
+    is_readable = len(value) <= 120 and value.isascii() and value.decode().isprintable()
+    if is_readable and b"sha256" not in value and value != b"empty":
         return value.decode() or "empty"
     return f"{printable(value[:40])}... ({len(value):,} bytes, sha256 {hashlib.sha256(value).hexdigest()})"
-
-
-def privileges(mode: int, kind: bytes, user: str = "", group: str = "") -> list[tuple[str, str]]:
-    """The setuid and setgid bits, with whose privilege they grant. On a folder they grant none."""
-    if kind == FOLDER:
-        return []
-    bits = (0o4000, "setuid", user), (0o2000, "setgid", group)
-    return [(what, f"set, for {who}" if who else "set") for bit, what, who in bits if mode & bit]

@@ -8,8 +8,8 @@ from reprogate.archive.errors import ArchiveError
 from reprogate.archive.limits import Limits
 from reprogate.archive.model import FILE
 from reprogate.archive.read import is_zip, read_archive
-from reprogate.archive.zip import zip_index
-from reprogate.archive.zip_content import with_content
+from reprogate.archive.zip.content import with_content
+from reprogate.archive.zip.reader import zip_index
 
 # The comparison that follows enforces the user's limits on size and count.
 _LIMITS = Limits(max_size=1 << 40, max_entries=1 << 30, max_name=1 << 16)

@@ -12,7 +12,7 @@ from reprogate.digests import GITOID, gitoid
 
 def identifier(path: Path) -> str:
     with Scratch(path) as scratch:
-        return gitoid(raw_chunks(scratch.whole), scratch.whole[2])
+        return gitoid(raw_chunks(scratch.whole), scratch.whole.length)
 
 
 def input_manifest(path: Path, limits: Limits) -> str:

@@ -1,6 +1,7 @@
 """Advice on going from equivalent to identical."""
 
 from reprogate.archive.model import FILE
+from reprogate.archive.zip.times import unix_time
 from reprogate.compare.result import Advice, Erased
 from reprogate.stabilize.container import MODE_ERASERS
 from reprogate.stabilize.interface import Package
@@ -11,7 +12,7 @@ def toward_identical(erased: list[Erased], published: Package) -> list[Advice]:
     advice, entries = [], published.entries
     names = {item.stabilizer for item in erased}
     if entries and names & {"zip-modified-time", "tar-time"} and len({entry.time for entry in entries}) == 1:
-        time = _unix_time(int(entries[0].time)) if published.archive.format == "zip" else int(entries[0].time)
+        time = unix_time(int(entries[0].time)) if published.archive.format == "zip" else int(entries[0].time)
         advice.append(
             Advice("Every published entry has the same time. Build with it:", (f"export SOURCE_DATE_EPOCH={time}",))
         )
@@ -20,12 +21,3 @@ def toward_identical(erased: list[Erased], published: Package) -> list[Advice]:
         if len(masks) == 1:
             advice.append(Advice("Check out and build with the published file's umask:", (f"umask {masks.pop():03o}",)))
     return advice
-
-
-def _unix_time(dos: int) -> int:
-    """A zip has no time zone. Tools that honour SOURCE_DATE_EPOCH write UTC."""
-    from datetime import UTC, datetime
-
-    month = datetime(1980 + (dos >> 25), min(max(dos >> 21 & 15, 1), 12), 1, tzinfo=UTC)
-    day = int(month.timestamp()) + ((dos >> 16 & 31) - 1) * 86400
-    return day + (dos >> 11 & 31) * 3600 + (dos >> 5 & 63) * 60 + (dos & 31) * 2

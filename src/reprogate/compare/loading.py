@@ -8,16 +8,15 @@ from reprogate.archive.errors import ArchiveError
 from reprogate.archive.limits import Budget
 from reprogate.archive.model import Archive
 from reprogate.archive.read import is_zip, read_archive
-from reprogate.archive.zip import zip_index
-from reprogate.archive.zip_content import same_streams, with_content
-from reprogate.archive.zip_end import read_end
+from reprogate.archive.zip.content import same_streams, with_content
+from reprogate.archive.zip.end import read_end
+from reprogate.archive.zip.reader import zip_index
 from reprogate.compare.sides import Reading
 from reprogate.digests import Digests
+from reprogate.guards.guard import Guarded, stabilize_and_guard
 from reprogate.parallel import cores, elsewhere
 from reprogate.stabilize.catalog import Selection
-from reprogate.stabilize.engine import stabilize
 from reprogate.stabilize.form import stabilized_digests
-from reprogate.stabilize.interface import Package
 
 _WORTH_A_PROCESS = 200 << 10
 # Bytes for each entry, from which looking for shared streams costs little beside inflating.
@@ -29,16 +28,16 @@ class Published:
 
     def __init__(self, reading: Reading, values: Iterator[Any]) -> None:
         self.reading, self._values = reading, values
-        self._package: Package | None = None
+        self._guarded: Guarded | None = None
 
-    def package(self) -> Package:
-        if self._package is None:
+    def guarded(self) -> Guarded:
+        if self._guarded is None:
             scratch = self.reading.scratch
-            self._package, scratch.end, scratch.budget = next(self._values)
-        return self._package
+            self._guarded, scratch.end, scratch.budget = next(self._values)
+        return self._guarded
 
     def stabilized(self) -> Digests:
-        self.package()
+        self.guarded()
         digests: Digests = next(self._values)
         return digests
 
@@ -48,40 +47,36 @@ def start_published(reading: Reading, selection: Selection, every_digest: bool) 
     def work() -> Iterator[Any]:
         scratch = reading.scratch
         with _naming(reading):
-            package = stabilize(
-                read_archive(scratch.whole, reading.name, scratch, own_name=reading.is_own),
-                reading.name,
-                selection,
-                scratch,
-            )
-        yield package, scratch.end, scratch.budget
-        yield stabilized_digests(package, every_digest)
+            archive = read_archive(scratch.whole, reading.name, scratch, own_name=reading.is_own)
+            guarded = stabilize_and_guard(archive, reading.name, selection, scratch)
+        yield guarded, scratch.end, scratch.budget
+        yield stabilized_digests(guarded.package, every_digest)
 
-    with elsewhere(work(), reading.scratch.whole[2] >= _WORTH_A_PROCESS and cores() > 1) as values:
+    with elsewhere(work(), reading.scratch.whole.length >= _WORTH_A_PROCESS and cores() > 1) as values:
         yield Published(reading, values)
 
 
-def load_rebuilt(reading: Reading, selection: Selection, published: Published) -> Package:
+def load_rebuilt(reading: Reading, selection: Selection, published: Published) -> Guarded:
     """Its content is not kept, as a zip's can be expanded again in the rare case that it is needed."""
     scratch = reading.scratch
     with _naming(reading):
         if not is_zip(scratch.whole, reading.name):
             archive = read_archive(scratch.whole, reading.name, scratch, own_name=reading.is_own)
-            return stabilize(archive, reading.name, selection, scratch)
+            return stabilize_and_guard(archive, reading.name, selection, scratch)
         archive = zip_index(scratch.whole, scratch.budget)
         shared = _shared(archive, published.reading)
         entries = with_content(archive, scratch, keep=False, skipped=shared).entries
     for ours, theirs in shared.items():
-        checked = published.package().archive.entries[theirs]
+        checked = published.guarded().package.archive.entries[theirs]
         entries[ours] = entries[ours]._replace(sha256=checked.sha256, link=checked.link, content=checked.content)
     with _naming(reading):
-        return stabilize(archive._replace(entries=entries), reading.name, selection, scratch)
+        return stabilize_and_guard(archive._replace(entries=entries), reading.name, selection, scratch)
 
 
 def _shared(ours: Archive, theirs: Reading) -> dict[int, int]:
     file = theirs.scratch.whole
     with suppress(ArchiveError):  # Its own reader will report that.
-        if is_zip(file, theirs.name) and file[2] >= _WORTH_SHARING * read_end(file).entries:
+        if is_zip(file, theirs.name) and file.length >= _WORTH_SHARING * read_end(file).entries:
             return same_streams(ours.entries, zip_index(file, Budget(theirs.scratch.budget.limits)).entries)
     return {}
 

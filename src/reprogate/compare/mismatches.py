@@ -5,10 +5,10 @@ from itertools import starmap, zip_longest
 from operator import eq, itemgetter
 from typing import NamedTuple
 
-from reprogate.archive.model import KIND_NAMES, Entry, fingerprint
-from reprogate.compare.order import constraints, substance
+from reprogate.archive.model import KIND_NAMES, Entry, Fact, fingerprint
+from reprogate.guards.guard import Guarded
+from reprogate.guards.order import Constraint, substance
 from reprogate.stabilize.form import in_form_order
-from reprogate.stabilize.interface import Package
 from reprogate.text import printable
 
 ADDED, MISSING, CHANGED, GUARD = "added", "missing", "changed", "guard"
@@ -27,8 +27,9 @@ class Mismatch(NamedTuple):
     published: Entry | None = None
 
 
-def mismatches(rebuilt: Package, published: Package, path: Path = ()) -> Iterator[Mismatch]:
-    ours, theirs = rebuilt.archive, published.archive
+def mismatches(rebuilt: Guarded, published: Guarded, path: Path = ()) -> Iterator[Mismatch]:
+    packages = rebuilt.package, published.package
+    ours, theirs = (package.archive for package in packages)
     if ours.container != theirs.container:
         yield Mismatch(path, GUARD, both("container", ours.container, theirs.container))
         if ours.format != theirs.format:
@@ -38,18 +39,18 @@ def mismatches(rebuilt: Package, published: Package, path: Path = ()) -> Iterato
     yield from unequal_facts(path, ours.facts, theirs.facts)
 
     nested = {name: list(_nested(rebuilt, published, name, path)) for name in rebuilt.inner.keys() & published.inner}
-    are_equal = all(starmap(eq, zip_longest(*(map(_whole, in_form_order(side)) for side in (rebuilt, published)))))
+    are_equal = all(starmap(eq, zip_longest(*(map(_whole, in_form_order(package)) for package in packages))))
     if not are_equal:
-        for a, b in paired(rebuilt.entries, published.entries):
+        for a, b in paired(*(package.entries for package in packages)):
             # What differs inside a nested archive says more than that its bytes differ.
             yield from (m for m in _of_entry(a, b, path) if not (m.change == CHANGED and a and nested.get(a.name)))
     for name in sorted(nested):
         yield from nested[name]
-    for name in sorted(rebuilt.inner.keys() ^ published.inner.keys()):
-        if all(any(entry.name == name for entry in package.entries) for package in (rebuilt, published)):
+    if opened_once := rebuilt.inner.keys() ^ published.inner.keys():
+        for name in sorted(opened_once.intersection(*(map(itemgetter(0), package.entries) for package in packages))):
             yield Mismatch((*path, name), GUARD, "it is a readable archive on one side only")
     yield from _doubts(rebuilt, published, path)
-    yield from _order(rebuilt, published, path, are_equal)
+    yield from _order(rebuilt.order, published.order, path, are_equal)
 
 
 def paired(rebuilt: list[Entry], published: list[Entry]) -> Iterator[tuple[Entry | None, Entry | None]]:
@@ -66,10 +67,8 @@ def both(what: str, rebuilt: str, published: str) -> str:
     return f"{what}: {rebuilt} in the rebuilt file, {published} in the published one"
 
 
-def unequal_facts(
-    path: Path, rebuilt: Iterable[tuple[str, str]], published: Iterable[tuple[str, str]]
-) -> Iterator[Mismatch]:
-    ours, theirs = set(rebuilt), set(published)
+def unequal_facts(path: Path, rebuilt: Iterable[Fact], published: Iterable[Fact]) -> Iterator[Mismatch]:
+    ours, theirs = ({(fact.what, fact.value) for fact in side} for side in (rebuilt, published))
     values: dict[str, tuple[list[str], list[str]]] = {}
     for what, value in sorted(ours ^ theirs):
         values.setdefault(what, ([], []))[(what, value) in theirs].append(value)
@@ -97,7 +96,7 @@ def _of_entry(a: Entry | None, b: Entry | None, parent: Path) -> Iterator[Mismat
         yield from unequal_facts(path, a.facts, b.facts)
 
 
-def _nested(rebuilt: Package, published: Package, name: bytes, path: Path) -> Iterator[Mismatch]:
+def _nested(rebuilt: Guarded, published: Guarded, name: bytes, path: Path) -> Iterator[Mismatch]:
     ours, theirs = rebuilt.inner[name], published.inner[name]
     if len(ours) != len(theirs):
         yield Mismatch((*path, name), GUARD, both("archives of this name", str(len(ours)), str(len(theirs))))
@@ -105,17 +104,16 @@ def _nested(rebuilt: Package, published: Package, name: bytes, path: Path) -> It
         yield from mismatches(a, b, (*path, name))
 
 
-def _doubts(rebuilt: Package, published: Package, path: Path) -> Iterator[Mismatch]:
-    by_name: dict[bytes, tuple[list[tuple[str, str]], list[tuple[str, str]]]] = {}
-    for name, what, value in rebuilt.doubts ^ published.doubts:
-        by_name.setdefault(name, ([], []))[(name, what, value) in published.doubts].append((what, value))
+def _doubts(rebuilt: Guarded, published: Guarded, path: Path) -> Iterator[Mismatch]:
+    by_name: dict[bytes, tuple[list[Fact], list[Fact]]] = {}
+    for doubt in rebuilt.doubts ^ published.doubts:
+        by_name.setdefault(doubt.name, ([], []))[doubt in published.doubts].append(doubt.fact)
     for name in sorted(by_name):
         yield from unequal_facts((*path, name) if name else path, *by_name[name])
 
 
-def _order(rebuilt: Package, published: Package, path: Path, are_equal: bool) -> Iterator[Mismatch]:
-    ours = constraints(rebuilt)
-    # Whether order matters at all depends on which entries there are, and not on their order.
-    theirs = constraints(published) if ours or not are_equal else set()
-    for name, why in sorted({(name, why) for name, why, _ in ours ^ theirs}):
+def _order(rebuilt: set[Constraint], published: set[Constraint], path: Path, are_equal: bool) -> Iterator[Mismatch]:
+    ours, theirs = ({(item.name, item.why) for item in only} for only in (rebuilt - published, published - rebuilt))
+    # Where the entries differ, which has been said, a constraint that one side lacks only follows from that.
+    for name, why in sorted(ours | theirs if are_equal else ours & theirs):
         yield Mismatch((*path, name) if name else path, GUARD, f"order of entries: {why}")

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from reprogate.archive.content import Scratch
+from reprogate.guards.guard import Guarded
 from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.interface import Package
 
@@ -17,8 +18,12 @@ class Reading(NamedTuple):
 
 
 class Loaded(NamedTuple):
-    package: Package
+    guarded: Guarded
     scratch: Scratch
+
+    @property
+    def package(self) -> Package:
+        return self.guarded.package
 
 
 class Sides(NamedTuple):

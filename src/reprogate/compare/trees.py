@@ -5,19 +5,25 @@ from collections import Counter
 from collections.abc import Container, Iterator
 from itertools import islice
 
+from reprogate.archive.content import Scratch
 from reprogate.archive.errors import ArchiveError
 from reprogate.archive.landing import landing, parents
-from reprogate.archive.model import EMPTY_SHA256, FILE, FOLDER, HARD_LINK, SYMLINK, Archive, Entry, fingerprint
+from reprogate.archive.model import EMPTY_SHA256, FILE, FOLDER, HARD_LINK, SYMLINK, Archive, Entry, Fact, fingerprint
+from reprogate.guards.guard import Guarded, guard
 from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.container import MODE_ERASERS
 from reprogate.stabilize.engine import kind_of
-from reprogate.stabilize.installers import installer_doubts
 from reprogate.stabilize.interface import Package
 
 # The format of a tree, and its kind: only stabilizers that are for every kind apply.
 TREE = "tree"
 ANY_COMMIT = "[0-9a-f]{40}|[0-9a-f]{64}"
 _DEEPEST_ROOT = 8
+
+
+def as_stored(archive: Archive, file_name: str, scratch: Scratch) -> Guarded:
+    """The archive with nothing rewritten, and what the guards find in it. A tree keeps those findings."""
+    return guard(Package(kind_of(file_name, archive), archive), scratch)
 
 
 def entries_of(archive: Archive) -> list[Entry]:
@@ -75,8 +81,9 @@ def overlap(entries: list[Entry], root: bytes, names: Container[bytes]) -> int:
     return sum(entry.kind != FOLDER and entry.name[len(root) :] in names for entry in entries)
 
 
-def as_tree(archive: Archive, file_name: str, root: bytes, comments: str, folders: Container[bytes] = ()) -> Archive:
+def as_tree(stored: Guarded, root: bytes, comments: str, folders: Container[bytes] = ()) -> Archive:
     """What lies below `root`. `comments` matches the zip comments that are expected, and `folders` may be empty."""
+    archive = stored.package.archive
     entries, implied = [], {b""}
     for entry in entries_of(archive):
         if entry.name.startswith(root):
@@ -91,21 +98,22 @@ def as_tree(archive: Archive, file_name: str, root: bytes, comments: str, folder
     entries = [e for e in entries if e.kind != FOLDER or e.facts or not (e.name in implied or e.name in folders)]
     facts = list(archive.facts)
     if archive.comment and not re.fullmatch(comments.encode(), archive.comment):
-        facts.append(("archive comment", fingerprint(archive.comment)))
-    for name, what, value in installer_doubts(Package(kind_of(file_name, archive), archive)):
-        facts.append((f"{what} ({fingerprint(name)})" if name else what, value))
+        facts.append(Fact("archive comment", fingerprint(archive.comment)))
+    for name, fact in sorted(stored.doubts):
+        facts.append(fact._replace(what=f"{fact.what} ({fingerprint(name)})") if name else fact)
+    facts += (Fact("order of entries", item.why, True) for item in sorted(stored.order) if item.is_irregular)
     return Archive(TREE, entries, facts=tuple(facts))
 
 
-def two_trees(ours: Archive, theirs: Archive, names: tuple[str, str]) -> tuple[Archive, Archive]:
+def two_trees(ours: Guarded, theirs: Guarded) -> tuple[Archive, Archive]:
     """Each without its root folder, chosen so that they have the most names in common."""
-    a, b = entries_of(ours), entries_of(theirs)
+    a, b = entries_of(ours.package.archive), entries_of(theirs.package.archive)
     scores: dict[tuple[bytes, bytes], int] = {}
     for our_root in islice(roots(a), 2):
         below = {entry.name[len(our_root) :] for entry in a}
         scores |= {(our_root, their_root): overlap(b, their_root, below) for their_root in islice(roots(b), 2)}
     best = max(scores, key=lambda pair: (scores[pair], sum(map(bool, pair))))
-    return as_tree(ours, names[0], best[0], ANY_COMMIT), as_tree(theirs, names[1], best[1], ANY_COMMIT)
+    return as_tree(ours, best[0], ANY_COMMIT), as_tree(theirs, best[1], ANY_COMMIT)
 
 
 def applicable(selection: Selection) -> Selection:

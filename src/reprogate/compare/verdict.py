@@ -16,8 +16,8 @@ from reprogate.compare.result import DIFFERENT, EQUIVALENT, ERROR, IDENTICAL, Co
 from reprogate.compare.sides import Loaded, Reading, Sides
 from reprogate.digests import Digests, every_digest, sha256_only
 from reprogate.errors import ReprogateError
+from reprogate.guards.guard import stabilize_and_guard
 from reprogate.stabilize.catalog import Selection
-from reprogate.stabilize.engine import stabilize
 from reprogate.stabilize.files import load
 from reprogate.stabilize.form import stabilized_digests
 
@@ -50,7 +50,9 @@ def format_name(rebuilt: str, published: str) -> str:
 
 def _judge(result: Comparison, ours: Scratch, theirs: Scratch, method: Method) -> None:
     name = format_name(result.rebuilt.name, result.published.name)
-    if ours.whole[2] == theirs.whole[2] and all(map(bytes.__eq__, raw_chunks(ours.whole), raw_chunks(theirs.whole))):
+    if ours.whole.length == theirs.whole.length and all(
+        map(bytes.__eq__, raw_chunks(ours.whole), raw_chunks(theirs.whole))
+    ):
         _identical(result, theirs, name, method)
         return
 
@@ -62,13 +64,13 @@ def _judge(result: Comparison, ours: Scratch, theirs: Scratch, method: Method) -
     with start_published(right, method.selection, method.every_digest) as published:
         rebuilt = load_rebuilt(left, method.selection, published)
         result.set_digests(digests_of(ours, method), digests_of(theirs, method))
-        sides = Sides(Loaded(rebuilt, ours), Loaded(published.package(), theirs), name, method.selection)
+        sides = Sides(Loaded(rebuilt, ours), Loaded(published.guarded(), theirs), name, method.selection)
         conclude(result, _as_trees(sides, (left.name, right.name)) if method.across_formats else sides)
         if result.verdict == EQUIVALENT and not method.across_formats:
             # The form is made of nothing but what was found equal.
             result.set_stabilized(digests := published.stabilized(), digests)
         elif method.every_digest:
-            result.set_stabilized(stabilized_digests(rebuilt, every=True), published.stabilized())
+            result.set_stabilized(stabilized_digests(rebuilt.package, every=True), published.stabilized())
 
 
 def _identical(result: Comparison, scratch: Scratch, name: str, method: Method) -> None:
@@ -89,7 +91,8 @@ def conclude(result: Comparison, sides: Sides) -> None:
     """The one place where `equivalent` is said."""
     rebuilt, published = sides.rebuilt.package, sides.published.package
     erasures = list(erased.erasures(rebuilt, published))
-    found = [*mismatches(rebuilt, published), *erased.forbidden(erasures, sides.selection.disabled)]
+    found = list(mismatches(sides.rebuilt.guarded, sides.published.guarded))
+    found += erased.forbidden(erasures, sides.selection.disabled)
     result.applied = rebuilt.applied() | published.applied()
     result.notes += erased.execute_bit_notes(rebuilt, published)
     result.verdict = DIFFERENT if found else EQUIVALENT
@@ -110,13 +113,16 @@ def _has_files(entries: list[Entry]) -> bool:
 
 def digests_of(scratch: Scratch, method: Method) -> Digests:
     chunks = raw_chunks(scratch.whole)
-    return every_digest(chunks, scratch.whole[2]) if method.every_digest else sha256_only(chunks)
+    return every_digest(chunks, scratch.whole.length) if method.every_digest else sha256_only(chunks)
 
 
 def _as_trees(sides: Sides, names: tuple[str, str]) -> Sides:
-    from reprogate.compare.trees import two_trees
+    from reprogate.compare.trees import as_stored, two_trees
 
-    pair = two_trees(sides.rebuilt.package.archive, sides.published.package.archive, names)
-    scratches = sides.rebuilt.scratch, sides.published.scratch
-    ours, theirs = (Loaded(stabilize(tree, "", sides.selection, s), s) for tree, s in zip(pair, scratches, strict=True))
+    loaded = sides.rebuilt, sides.published
+    stored = (as_stored(side.package.archive, name, side.scratch) for side, name in zip(loaded, names, strict=True))
+    ours, theirs = (
+        Loaded(stabilize_and_guard(tree, "", sides.selection, side.scratch), side.scratch)
+        for tree, side in zip(two_trees(*stored), loaded, strict=True)
+    )
     return Sides(ours, theirs, "", sides.selection)

@@ -45,7 +45,7 @@ class Subject:
     @cached_property
     def digests(self) -> Digests:
         with Scratch(self.path) as scratch:
-            return every_digest(raw_chunks(scratch.whole), scratch.whole[2])
+            return every_digest(raw_chunks(scratch.whole), scratch.whole.length)
 
     def stabilized(self, name: str, selection: Selection) -> Digests:
         if (name, selection) not in self._stabilized:

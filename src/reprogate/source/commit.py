@@ -51,7 +51,7 @@ class Listing:
 
     def entry(self, path: bytes) -> Entry:
         file = self.files[path]
-        blank = Entry(path, FILE, 0, EMPTY_SHA256, self._scratch.next_extent(), mode=file.mode & 0o777)
+        blank = Entry(path, FILE, 0, EMPTY_SHA256, self._scratch.next_span(), mode=file.mode & 0o777)
         if stat.S_ISLNK(file.mode):
             return blank._replace(kind=SYMLINK, link=b"".join(self._repository.read(file.oid, "blob")))
         return self._scratch.refill(blank, self._counted(self._repository.read(file.oid, "blob")))

@@ -11,11 +11,12 @@ from reprogate.archive.limits import Budget
 from reprogate.archive.model import FOLDER, Archive, Entry
 from reprogate.archive.read import read_archive
 from reprogate.compare import trees
-from reprogate.compare.order import substance
 from reprogate.compare.result import DIFFERENT, ERROR, Comparison, Side, SourceProof
 from reprogate.compare.sides import Loaded, Sides
 from reprogate.compare.verdict import Method, conclude, digests_of
 from reprogate.errors import ReprogateError
+from reprogate.guards.guard import stabilize_and_guard
+from reprogate.guards.order import substance
 from reprogate.source.commit import Listing
 from reprogate.source.export import is_export_of
 from reprogate.source.generated import BUILD_FILES, is_generated
@@ -66,12 +67,13 @@ def _prove(
     scratch.budget = Budget(method.limits)
     subdirectory = "/".join(part for part in request.subdirectory.split("/") if part not in ("", "."))
     listing = Listing(repository, commit, os.fsencode(subdirectory), scratch)
+    stored = trees.as_stored(archive, name, scratch)
     entries = trees.entries_of(archive)
     root = max(
         trees.roots(entries), key=lambda root: (trees.overlap(entries, root, listing.files), root.count(b"/") == 1)
     )
     listing.open_submodules({entry.name[len(root) :] for entry in entries if entry.kind != FOLDER})
-    tree = trees.as_tree(archive, name, root, commit, listing.folders)
+    tree = trees.as_tree(stored, root, commit, listing.folders)
 
     url = request.url or repository.origin() or repository.work_tree.as_uri()
     left_out = [printable(path) for path, link in listing.submodules.items() if not link.is_ignored]
@@ -79,10 +81,8 @@ def _prove(
         url, ref, commit, repository.tree_of(commit), subdirectory, printable(root), [], left_out, {}
     )
     ours, theirs = _reconciled(listing, tree.entries, repository, request, proof, method)
-    packages = (
-        stabilize(a, "", method.selection, scratch) for a in (Archive(trees.TREE, ours), tree._replace(entries=theirs))
-    )
-    rebuilt, published = (Loaded(package, scratch) for package in packages)
+    pair = Archive(trees.TREE, ours), tree._replace(entries=theirs)
+    rebuilt, published = (Loaded(stabilize_and_guard(one, "", method.selection, scratch), scratch) for one in pair)
     conclude(result, Sides(rebuilt, published, "", method.selection))
 
     result.notes += proof.caveats()

@@ -8,8 +8,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from reprogate.archive.model import Entry
-from reprogate.archive.zip import DESCRIPTOR
-from reprogate.archive.zip_fields import UTF8
+from reprogate.archive.zip.records import DESCRIPTOR, UTF8
 
 
 class Eraser(NamedTuple):

@@ -1,5 +1,6 @@
 """Run the chosen stabilizers over an archive, and over the archives inside it."""
 
+import hashlib
 import re
 
 from reprogate.archive.content import Scratch, read
@@ -8,9 +9,7 @@ from reprogate.archive.formats import promise_of
 from reprogate.archive.model import FILE, Archive, Entry
 from reprogate.archive.read import read_archive
 from reprogate.stabilize.catalog import Selection
-from reprogate.stabilize.dropped import hidden_by_dropping
 from reprogate.stabilize.form import stabilized_chunks
-from reprogate.stabilize.installers import installer_doubts
 from reprogate.stabilize.interface import STANDARD, Package, Site, Stabilizer, Step, drop
 
 
@@ -44,7 +43,6 @@ class _Engine:
                 continue
             if not stabilizer.applies or stabilizer.applies(package):
                 package.entries = self._apply(stabilizer, package, depth)
-        package.doubts.update(installer_doubts(package), hidden_by_dropping(package))
         return package
 
     def _apply(self, stabilizer: Stabilizer, package: Package, depth: int) -> list[Entry]:
@@ -70,15 +68,14 @@ class _Engine:
 
     def _rewritten(self, stabilizer: Stabilizer, site: Site) -> Entry | None:
         entry, package = site
-        is_read = stabilizer.check or stabilizer.rewrite is not drop
+        is_read = stabilizer.rewrite is not drop
         if is_read and entry.size * stabilizer.cost > self._limits.max_metadata:
             raise self._limits.exceeded("max_metadata", f"the memory that {stabilizer.name} needs for it")
         data = read(entry) if is_read else b""
-        if stabilizer.check:
-            package.doubts.update((entry.name, *doubt) for doubt in stabilizer.check(data, site))
+        package.rewritten.append((stabilizer, entry))
         new = stabilizer.rewrite(data, site) if stabilizer.rewrite else data
         result = None if new is None else entry if new == data else self._scratch.refill(entry, [new])
-        erased = stabilizer.erases(data) if stabilizer.erases else None
+        erased = hashlib.sha256(repr(stabilizer.erases(data)).encode()).digest() if stabilizer.erases else None
         package.steps[stabilizer.name, entry.name] = Step(entry.sha256, result.sha256 if result else None, erased)
         return result
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from operator import itemgetter
 
 from reprogate.archive import codecs
-from reprogate.archive.content import STORED, chunks
+from reprogate.archive.content import chunks
 from reprogate.archive.cursor import CHUNK
-from reprogate.archive.model import Entry, Extent
+from reprogate.archive.model import STORED, Entry, Span
 from reprogate.digests import Buffer, Digests, every_digest, sha256_only
 from reprogate.stabilize.form_ar import ar_layout
 from reprogate.stabilize.form_tar import tar_layout
@@ -54,7 +54,7 @@ def _layout(package: Package) -> Iterable[bytes | Entry]:
             return entries
 
 
-def _filled(layout: Iterable[bytes | Entry], at_hand: dict[Extent, bytes]) -> Iterator[bytes]:
+def _filled(layout: Iterable[bytes | Entry], at_hand: dict[Span, bytes]) -> Iterator[bytes]:
     """The bytes, with small pieces joined: whatever takes them has a cost for each call."""
     held: list[bytes] = []
     size = 0
@@ -63,8 +63,8 @@ def _filled(layout: Iterable[bytes | Entry], at_hand: dict[Extent, bytes]) -> It
             piece = item
         elif item.content in at_hand:
             piece = at_hand[item.content]
-        elif item.size <= CHUNK and item.content[3] == STORED:
-            piece = os.pread(item.content[0], item.size, item.content[1])
+        elif item.size <= CHUNK and item.content.method == STORED:
+            piece = os.pread(item.content.descriptor, item.size, item.content.offset)
         else:
             yield b"".join(held)
             yield from chunks(item)

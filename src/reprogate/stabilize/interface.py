@@ -1,15 +1,13 @@
 """What a stabilizer is, and the package that it works on."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from reprogate.archive.model import Archive, Entry, make_entry
+from reprogate.archive.model import Archive, Entry, make_entry, make_span
 
 STANDARD, EXTENDED, OPTIONAL = "standard", "extended", "optional"
-
-# (what, value): a way in which erased bytes are not what they claim to be. Both sides must have the same doubts.
-Doubt = tuple[str, str]
+_CONTENT = Entry._fields.index("content")
 
 
 class Step(NamedTuple):
@@ -17,7 +15,8 @@ class Step(NamedTuple):
 
     before: bytes
     after: bytes | None
-    erased: object = None
+    # A digest of what `Stabilizer.erases` gave.
+    erased: bytes | None = None
 
 
 class Package:
@@ -27,38 +26,34 @@ class Package:
         self.kind = kind
         self.archive = archive
         self.entries = list(archive.entries)
-        self.doubts: set[tuple[bytes, str, str]] = set()
         self.inner: dict[bytes, list[Package]] = {}
         self.steps: dict[tuple[str, bytes], Step] = {}
+        # Each entry that a stabilizer rewrote or dropped, as it was given. The guards look at what was erased.
+        self.rewritten: list[tuple[Stabilizer, Entry]] = []
 
     def __getstate__(self) -> dict[str, Any]:
-        """For another process. Plain tuples pickle several times faster, and most entries are in both lists."""
+        """For another process, once the guards have run. Plain tuples pickle several times faster."""
         originals = self.archive.entries
+        # Most entries are in both lists.
         positions = {id(entry): index for index, entry in enumerate(originals)}
         return {
-            **{key: getattr(self, key) for key in ("kind", "doubts", "inner", "steps")},
+            **{key: getattr(self, key) for key in ("kind", "inner", "steps")},
             "archive": self.archive._replace(entries=[], at_hand=None),
-            "fields": list(map(tuple, originals)),
+            "fields": [(*entry[:_CONTENT], tuple(entry.content), *entry[_CONTENT + 1 :]) for entry in originals],
             "entries": [positions.get(id(entry), entry) for entry in self.entries],
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         originals = state["archive"].entries
-        originals += map(make_entry, state.pop("fields"))
-        vars(self).update(
-            state, entries=[originals[item] if isinstance(item, int) else item for item in state["entries"]]
-        )
+        for fields in state.pop("fields"):
+            originals.append(make_entry((*fields[:_CONTENT], make_span(fields[_CONTENT]), *fields[_CONTENT + 1 :])))
+        entries = [originals[item] if isinstance(item, int) else item for item in state["entries"]]
+        vars(self).update(state, entries=entries)
 
     @cached_property
     def originals(self) -> dict[bytes, Entry]:
         """The entries as they came, by name."""
         return {entry.name: entry for entry in self.archive.entries}
-
-    @cached_property
-    def is_npm(self) -> bool:
-        return self.kind == "tar" and any(
-            name.endswith(b"/package.json") and name.count(b"/") == 1 for name in self.originals
-        )
 
     def applied(self) -> set[str]:
         """The stabilizers that changed something, here or in a nested archive."""
@@ -84,8 +79,6 @@ class Stabilizer(NamedTuple):
     paths: bytes
     # The new content, or None to drop the entry.
     rewrite: Callable[[bytes, Site], bytes | None] | None = None
-    # The guard: whether what `rewrite` erases is what it claims to be.
-    check: Callable[[bytes, Site], Iterable[Doubt]] | None = None
     # In place of `rewrite`: the entry is an archive, and is stabilized as this kind, or by its own name if empty.
     opens: str | None = None
     applies: Callable[[Package], bool] | None = None

@@ -33,13 +33,18 @@ def _forget(holder: Any, key: str, shape: str) -> None:
         del holder[key]
 
 
-def pyc_without_time(data: bytes, site: Site | None = None) -> bytes:
-    """The bytecode itself is still compared."""
+def pyc_time_at(data: bytes) -> int | None:
+    """Where the header has the source's time. None if it has the source's hash, or is no header."""
     has_flags = int.from_bytes(data[:2], "little") in _PYC_WITH_FLAGS
     if len(data) < 16 or data[2:4] != b"\r\n" or (has_flags and any(data[4:8])):
-        return data
-    at = 8 if has_flags else 4
-    return data[:at] + bytes(4) + data[at + 4 :]
+        return None
+    return 8 if has_flags else 4
+
+
+def pyc_without_time(data: bytes, site: Site | None = None) -> bytes:
+    """The bytecode itself is still compared."""
+    at = pyc_time_at(data)
+    return data if at is None else data[:at] + bytes(4) + data[at + 4 :]
 
 
 def _properties_without_date(data: bytes, site: Site) -> bytes:

@@ -20,8 +20,7 @@ from reprogate.compare.explain.toolchain import toolchain_advice, toolchain_of
 from reprogate.compare.mismatches import GUARD, Mismatch, both, mismatches
 from reprogate.compare.result import Advice, Comparison, Difference
 from reprogate.compare.sides import Loaded, Sides
-from reprogate.stabilize.engine import stabilize
-from reprogate.stabilize.interface import Package
+from reprogate.guards.guard import Guarded, stabilize_and_guard
 from reprogate.text import plural, printable
 
 # Explaining must not cost much more than comparing. Past these, differences are listed without a cause or a diff.
@@ -83,10 +82,10 @@ class _Explainer:
             inside = list(mismatches(ours, theirs, mismatch.path))
             yield from self.opened(inside) if inside else [mismatch._replace(detail=_PACKED_OTHERWISE)]
 
-    def _inner(self, side: Loaded, entry: Entry, depth: int) -> Package:
+    def _inner(self, side: Loaded, entry: Entry, depth: int) -> Guarded:
         name = entry.name.decode(errors="replace")
         archive = read_archive(side.scratch.stored(entry), name, side.scratch)
-        return stabilize(archive, name, self._sides.selection, side.scratch, depth)
+        return stabilize_and_guard(archive, name, self._sides.selection, side.scratch, depth)
 
     def finding(self, mismatch: Mismatch) -> Finding:
         a, b = mismatch.rebuilt, mismatch.published

@@ -7,9 +7,9 @@ from reprogate.archive.limits import Budget
 from reprogate.compare import erased
 from reprogate.compare.mismatches import CHANGED, Mismatch, mismatches
 from reprogate.compare.sides import Loaded, Sides
+from reprogate.guards.guard import Guarded, stabilize_and_guard
 from reprogate.stabilize.catalog import PASSES, Selection
-from reprogate.stabilize.engine import stabilize
-from reprogate.stabilize.interface import STANDARD, Package
+from reprogate.stabilize.interface import STANDARD
 from reprogate.stabilize.line_endings import LINE_ENDINGS
 from reprogate.stabilize.wheel import RECORD
 
@@ -37,10 +37,11 @@ def _passes(sides: Sides, names: set[str]) -> set[str] | None:
         rebuilt, published = (_again(side, sides.name, selection) for side in (sides.rebuilt, sides.published))
     except ArchiveError:
         return None
-    forbidden = erased.forbidden(list(erased.erasures(rebuilt, published)), selection.disabled)
-    return None if any(mismatches(rebuilt, published)) or any(forbidden) else rebuilt.applied() | published.applied()
+    ours, theirs = rebuilt.package, published.package
+    forbidden = erased.forbidden(list(erased.erasures(ours, theirs)), selection.disabled)
+    return None if any(mismatches(rebuilt, published)) or any(forbidden) else ours.applied() | theirs.applied()
 
 
-def _again(side: Loaded, name: str, selection: Selection) -> Package:
+def _again(side: Loaded, name: str, selection: Selection) -> Guarded:
     side.scratch.budget = Budget(side.scratch.budget.limits)
-    return stabilize(side.package.archive, name, selection, side.scratch)
+    return stabilize_and_guard(side.package.archive, name, selection, side.scratch)

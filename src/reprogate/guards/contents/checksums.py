@@ -6,13 +6,10 @@ from functools import lru_cache
 
 from reprogate.archive.content import chunks
 from reprogate.archive.model import Entry
+from reprogate.stabilize.wheel import url_safe
 
 _ALGORITHMS = frozenset(("md5", "sha1", "sha224", "sha256", "sha384", "sha512", "blake2b", "blake2s"))
 _URL_SAFE = bytes.maketrans(b"+/", b"-_")
-
-
-def url_safe(digest: bytes) -> bytes:
-    return binascii.b2a_base64(digest).translate(_URL_SAFE, b"=\n")
 
 
 def is_digest_of(entry: Entry, algorithm: str, stated: bytes) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Container, Iterator
 from hashlib import sha256
 
 from reprogate.archive import codecs
-from reprogate.archive.content import DEFLATE, STORED, Scratch, chunks, raw_chunks, read
+from reprogate.archive.content import DEFLATE, Scratch, chunks, raw_chunks, read
 from reprogate.archive.cursor import CHUNK
 from reprogate.archive.errors import ArchiveError, damaged
-from reprogate.archive.model import SYMLINK, Archive, Entry, Extent, make_entry
+from reprogate.archive.model import STORED, SYMLINK, Archive, Entry, Span, make_entry
 from reprogate.parallel import cores
 
 # From this size, inflating and hashing leave the interpreter free for long enough to be worth a thread.
@@ -21,11 +21,11 @@ _WORTH_THREADS = 8 << 20
 def with_content(archive: Archive, scratch: Scratch, keep: bool, skipped: Container[int] = ()) -> Archive:
     """Its entries gain their sha256. `keep` saves expanded content, the large on disk and the small in memory."""
     entries = list(archive.entries)
-    at_hand: dict[Extent, bytes] = {}
+    at_hand: dict[Span, bytes] = {}
     wanted = [index for index in range(len(entries)) if index not in skipped]
     large = [index for index in wanted if entries[index].size >= LARGE]
     # Set aside beforehand, so that two threads need not agree on anything.
-    places = {i: scratch.reserve(entries[i].size) for i in large if keep and entries[i].content[3] != STORED}
+    places = {i: scratch.reserve(entries[i].size) for i in large if keep and entries[i].content.method != STORED}
 
     def check(indexes: Iterator[int]) -> None:
         for index in indexes:
@@ -62,7 +62,7 @@ def same_streams(ours: list[Entry], theirs: list[Entry]) -> dict[int, int]:
     """Our large entries that expand as one of theirs does, having the same bytes, method, size and checksum."""
 
     def key(entry: Entry) -> tuple[object, ...]:
-        return entry.name, entry.kind, entry.size, entry.crc, *entry.content[2:]
+        return entry.name, entry.kind, entry.size, entry.crc, entry.content.length, entry.content.method
 
     candidates = {key(entry): index for index, entry in enumerate(theirs) if entry.size >= LARGE}
     pairs = ((index, candidates.get(key(entry))) for index, entry in enumerate(ours) if entry.size >= LARGE)
@@ -93,7 +93,7 @@ def _at_once(entry: Entry) -> bytes | None:
     return data
 
 
-def _streamed(entry: Entry, scratch: Scratch, place: Extent | None) -> Entry:
+def _streamed(entry: Entry, scratch: Scratch, place: Span | None) -> Entry:
     state, crc, size = sha256(), 0, 0
     try:
         for chunk in chunks(entry):
@@ -103,7 +103,7 @@ def _streamed(entry: Entry, scratch: Scratch, place: Extent | None) -> Entry:
             state.update(chunk)
             crc = codecs.crc32(chunk, crc)
             if place:
-                scratch.write(place[1] + size, chunk)
+                scratch.write(place.offset + size, chunk)
             size += len(chunk)
         if size != entry.size:
             raise damaged("its content is not of the size that its header states")
@@ -114,6 +114,7 @@ def _streamed(entry: Entry, scratch: Scratch, place: Extent | None) -> Entry:
             if size > scratch.budget.limits.max_name:
                 raise scratch.budget.limits.exceeded("max_name", f"a link of {size:,} bytes")
             link = read(entry)
+            scratch.budget.check_name(link)
     except ArchiveError as error:
         raise error.within(entry.name) from None
     return entry._replace(sha256=state.digest(), content=place or entry.content, link=link)

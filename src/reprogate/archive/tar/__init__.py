@@ -1,0 +1,1 @@
+"""Tar: v7, ustar, GNU and PAX."""

@@ -1,0 +1,171 @@
+"""The layout of a zip: each header agrees with the others, and each byte belongs to something."""
+
+import stat
+
+from reprogate.archive import content
+from reprogate.archive.content import holds_only_zeros, part, read_part
+from reprogate.archive.errors import ArchiveError, ambiguous, damaged, unsupported
+from reprogate.archive.limits import Budget
+from reprogate.archive.model import (
+    FILE,
+    FOLDER,
+    STORED,
+    SYMLINK,
+    Archive,
+    Entry,
+    Span,
+    fingerprint,
+    make_entry,
+    make_span,
+)
+from reprogate.archive.tar.header import BLOCK, could_be_header
+from reprogate.archive.zip.end import read_end
+from reprogate.archive.zip.extra import SATURATED, check_unicode_path, fields_of, widened
+from reprogate.archive.zip.records import (
+    DESCRIPTOR,
+    ENCRYPTED,
+    LOCAL_MAGIC,
+    LOCAL_SIZE,
+    LZMA_END_MARK,
+    PATCHED,
+    UTF8,
+    Central,
+    Listed,
+    Local,
+    read_descriptor,
+    read_directory,
+    read_local,
+)
+
+_METHODS = (STORED, content.DEFLATE, content.BZIP2, content.LZMA)
+_OTHER_METHODS = {1: "Shrink", 6: "Implode", 9: "Deflate64", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
+_AES = 99
+_NEWEST_VERSION = 63
+_APK_MAGIC = b"APK Sig Block 42"
+# Longer extra fields and comments are kept as a digest.
+_LONGEST_KEPT = 128
+
+
+def zip_index(file: Span, budget: Budget) -> Archive:
+    """The entries, with no content read yet: `with_content` checks it and gives each its sha256."""
+    if could_be_header(read_part(file, 0, min(file.length, BLOCK))):
+        raise ambiguous("it is both a tar archive and a zip")
+    end = read_end(file)
+    budget.count(end.entries)
+    entries, ends = [], []
+    for item in read_directory(file, end):
+        try:
+            entry, after = _entry(file, item, budget)
+        except ArchiveError as error:
+            raise error.within(item.name) from None
+        entries.append(entry)
+        ends.append(after)
+    budget.spend(sum(entry.size for entry in entries))
+    _check_layout(file, entries, ends, end.start)
+    return Archive("zip", entries, file, file, comment=end.comment)
+
+
+def signing_block(file: Span, start: int, end: int) -> Span | None:
+    """An APK's, between the last entry and the directory."""
+    if end - start < 32 or not (tail := read_part(file, end - 24, 24)).endswith(_APK_MAGIC):
+        return None
+    # The length, without these eight bytes, stands at both ends.
+    stated = tail[:8]
+    length = int.from_bytes(stated, "little") + 8
+    if length <= end - start and read_part(file, end - length, 8) == stated:
+        return part(file, end - length, length)
+    return None
+
+
+def _entry(file: Span, item: Listed, budget: Budget) -> tuple[Entry, int]:
+    """The entry, checked against its local header and descriptor, and the offset after it."""
+    central, name = item.header, item.name
+    budget.check_name(name)
+    budget.expect(item.size)
+    if central.flags & (ENCRYPTED | PATCHED) or central.method not in _METHODS:
+        raise _unreadable(central)
+    if central.version > _NEWEST_VERSION or central.disk:
+        raise _unreadable(central)
+    if 0 in name:
+        raise ambiguous("its name holds a NUL byte")
+
+    local, local_name, local_extra = read_local(file, item)
+    if local_name != name:
+        raise ambiguous(f"its local header gives another name, {fingerprint(local_name)}")
+    _check_local(local, local_extra, item)
+    misc = item.extra + item.comment
+    if local_extra or misc:
+        fields = fields_of(local_extra) + fields_of(item.extra)
+        budget.count_records(len(fields))
+        check_unicode_path(fields, name)
+        misc = fingerprint(misc).encode() if len(misc) > _LONGEST_KEPT else misc
+
+    start = item.offset + LOCAL_SIZE + len(name) + len(local_extra)
+    after = start + item.packed
+    if after > file.length:
+        raise damaged("its data is cut short")
+    if local.flags & DESCRIPTOR:
+        after += read_descriptor(file, after, item).length
+
+    mode = central.attributes >> 16
+    kind = FOLDER if name.endswith(b"/") else SYMLINK if stat.S_IFMT(mode) == stat.S_IFLNK else FILE
+    if kind == FOLDER and item.size:
+        raise ambiguous("it is a folder, yet it has content")
+    is_unmarked = central.method == content.LZMA and not central.flags & LZMA_END_MARK
+    method = content.LZMA_UNMARKED if is_unmarked else central.method
+    data = make_span((file.descriptor, file.offset + start, item.packed, method))
+    packing = item.packed << 8 | central.method
+    erased = mode, central.time, b"", packing, central.flags, misc
+    return make_entry((name, kind, item.size, b"", data, b"", (), central.crc, item.offset, *erased)), after
+
+
+def _unreadable(header: Central) -> ArchiveError:
+    if header.flags & ENCRYPTED or header.method == _AES:
+        return unsupported("an encrypted entry")
+    if header.method not in _METHODS:
+        return unsupported(f"compression method {header.method} ({_OTHER_METHODS.get(header.method, 'unknown')})")
+    if header.version > _NEWEST_VERSION:
+        return unsupported(f"zip version {header.version / 10}")
+    return unsupported("patch data" if header.flags & PATCHED else "a zip split over several files")
+
+
+def _check_local(local: Local, extra: bytes, item: Listed) -> None:
+    central = item.header
+    if local.method != central.method or local.flags != central.flags:
+        decisive = ENCRYPTED | PATCHED | (0 if item.name.isascii() else UTF8)
+        if local.method != central.method or (local.flags ^ central.flags) & decisive:
+            raise ambiguous("its local and central headers disagree on method, encryption or name encoding")
+    sizes = widened(fields_of(extra), (local.size, local.packed)) if extra else (local.size, local.packed)
+    stated, true = (local.crc, *sizes), (central.crc, item.size, item.packed)
+    if stated == true:
+        return
+    # A writer that cannot seek does not know them yet.
+    are_left_open = all(ours in (0, SATURATED, theirs) for ours, theirs in zip(stated, true, strict=True))
+    if not (local.flags & DESCRIPTOR and are_left_open):
+        raise ambiguous("its local and central headers disagree on checksum or size")
+
+
+def _check_layout(file: Span, entries: list[Entry], ends: list[int], directory: int) -> None:
+    """After any launcher, entries follow each other with nothing but zeros between them."""
+    places = [entry.place for entry in entries]
+    at = min(places, default=directory)
+    if at >= len(LOCAL_MAGIC) and read_part(file, 0, len(LOCAL_MAGIC)) == LOCAL_MAGIC:
+        raise ambiguous("at offset 0 there is an entry that the directory does not list")
+    for index in sorted(range(len(entries)), key=places.__getitem__):
+        if places[index] != at:
+            try:
+                _check_gap(file, at, places[index])
+            except ArchiveError as error:
+                raise error.within(entries[index].name) from None
+        at = ends[index]
+    block = signing_block(file, at, directory)
+    _check_gap(file, at, directory - (block.length if block else 0))
+
+
+def _check_gap(file: Span, start: int, end: int) -> None:
+    if end < start:
+        raise ambiguous("entries overlap, or run into the directory")
+    if not holds_only_zeros(part(file, start, end - start)):
+        is_entry = read_part(file, start, min(4, end - start)) == LOCAL_MAGIC
+        what = "an entry that the directory does not list" if is_entry else "data that belongs to no entry"
+        raise ambiguous(f"at offset {start:,} there is {what}")

@@ -1,0 +1,37 @@
+"""Every byte of an ar that is not content. Its members are never reordered."""
+
+import stat
+from collections.abc import Iterator
+
+from reprogate.archive.ar import Header, read_header
+from reprogate.archive.model import FILE, Archive, Entry, Fact
+from reprogate.guards.facts import HeaderFacts, irregular
+from reprogate.guards.permissions import permission_facts
+
+# The symbol tables and the table of long names, whose other fields mean nothing.
+_TABLES = (b"/", b"//", b"/SYM64/")
+
+
+def ar_facts(archive: Archive, is_deb: bool) -> HeaderFacts:
+    of_entries = {}
+    for entry in archive.entries:
+        if facts := tuple(sorted(_entry_facts(read_header(archive.file, entry.place), entry, is_deb))):
+            of_entries[entry.place] = facts
+    left = archive.file.length - archive.end
+    of_archive = [irregular("unusual end of the ar", f"{left:+,} bytes")] if left else []
+    return HeaderFacts(of_archive, of_entries)
+
+
+def _entry_facts(header: Header, entry: Entry, is_deb: bool) -> Iterator[Fact]:
+    for name, value in zip(Header._fields[1:], header[1:], strict=True):
+        # Microsoft's tools leave the owner blank.
+        may_be_blank = header.name in _TABLES or name in ("uid", "gid")
+        if not value.isdigit() and (value or not may_be_blank):
+            yield irregular(f"unusual {name} field in the ar header", value)
+    if entry.mode & ~0o7777 not in (0, stat.S_IFREG):
+        yield irregular("unusual mode field in the ar header", header.mode)
+    if header.name not in _TABLES:
+        yield from permission_facts(entry.mode, FILE, f"user {header.uid.decode()}", f"group {header.gid.decode()}")
+    # GNU ends a name with a slash, and BSD does not. dpkg takes both, but linkers tell the two formats apart by it.
+    if not is_deb and not entry.link and not header.name.endswith(b"/"):
+        yield Fact("name in the ar header", "in BSD's spelling")

@@ -1,0 +1,1 @@
+"""Whether what a stabilizer erases from an entry is what it claims to be."""

@@ -1,0 +1,42 @@
+"""Which check goes with which stabilizer. None erases content without one, unless it is listed as needing none."""
+
+from collections.abc import Iterator
+
+from reprogate.archive.content import Scratch, read
+from reprogate.guards.contents import crate, gem, jar, jar_signature, wheel
+from reprogate.guards.contents.interface import Check, Erasing
+from reprogate.guards.facts import Doubt, bounded
+from reprogate.stabilize import catalog
+from reprogate.stabilize.interface import Package, Stabilizer
+from reprogate.stabilize.wheel import RECORD
+
+CHECKS: dict[Stabilizer, Check] = crate.CHECKS | gem.CHECKS | jar.CHECKS | jar_signature.CHECKS | wheel.CHECKS
+# These erase a value only if it is what its place promises. Anything else stays, and is compared.
+NEED_NO_CHECK = frozenset(
+    (
+        "gem-metadata-cert-chain",
+        "gem-metadata-yaml-normalize",
+        "java-properties-date",
+        "javadoc-date",
+        "line-endings",
+        "npm-dependency-order",
+        "pyc-source-time",
+        "python-metadata",
+        "sbom",
+        "wheel-generator",
+    )
+)
+_OURS = frozenset((*catalog.PASSES, RECORD))
+_MOST_DOUBTS = 100
+
+
+def content_doubts(package: Package, scratch: Scratch) -> Iterator[Doubt]:
+    limits = scratch.budget.limits
+    for stabilizer, entry in package.rewritten:
+        # What a user's own rule erases is theirs to answer for. The statement shows the rule.
+        if stabilizer.name in NEED_NO_CHECK or stabilizer not in _OURS:
+            continue
+        if entry.size > limits.max_metadata:
+            raise limits.exceeded("max_metadata", f"the memory that {stabilizer.name} needs for it").within(entry.name)
+        facts = CHECKS[stabilizer](Erasing(read(entry), entry, package, scratch))
+        yield from (Doubt(entry.name, fact) for fact in bounded(facts, _MOST_DOUBTS))

@@ -1,0 +1,60 @@
+"""A jar's signature files, and the digests that signing adds to its manifest. Only their shape is checked."""
+
+import re
+from collections.abc import Iterator
+
+from reprogate.archive.model import Fact, fingerprint
+from reprogate.guards.contents import der
+from reprogate.guards.contents.checksums import is_digest_of
+from reprogate.guards.contents.interface import Check, Erasing
+from reprogate.guards.contents.jar import manifest_facts
+from reprogate.stabilize import jar_signature, manifest
+from reprogate.stabilize.interface import Stabilizer
+
+_SIGNED_DATA = bytes.fromhex("2a864886f70d010702")
+# Version, algorithms, content, certificates, revocations and signers.
+_SIGNED_DATA_TAGS = rb"\x02?\x31?\x30?\xa0?\xa1?\x31?"
+# Room for two chains of certificates and a timestamp, several times over.
+_LARGEST_BLOCK = 64 << 10
+_DIGEST_LINE = rb"[\w-]{1,20}-digest(-manifest(-main-attributes)?)?: [a-z0-9+/]{22,86}={0,2}"
+_NOTE_LINE = rb"(signature-version|created-by|comments|digest-algorithms|x-android-apk-signed): [ -~]{0,200}"
+
+
+def _not_a_signature_file(erasing: Erasing) -> Iterator[Fact]:
+    """Besides digests and a few notes, it holds the names of entries, and of packages that the manifest describes."""
+    data, entries = erasing.data, erasing.package.originals
+    honest = re.compile(rb"(?i)%s|%s|name: [\w$/.-]{1,200}/|" % (_DIGEST_LINE, _NOTE_LINE)).fullmatch
+    others = (line for line in manifest.logical_lines(data) if not honest(line))
+    names_entries = all(line[:6].lower() == b"name: " and line[6:] in entries for line in others)
+    if not data.lower().startswith(b"signature-version: ") or not names_entries:
+        yield Fact("content that is not a signature file", fingerprint(data))
+
+
+def _not_a_signature_block(erasing: Erasing) -> Iterator[Fact]:
+    """A block is PKCS #7 signed data, with nothing after it and no content of its own."""
+    match der.parse(erasing.data) if len(erasing.data) <= _LARGEST_BLOCK else None:
+        case der.Element(0x30, _, [der.Element(0x06, oid), der.Element(0xA0, _, [der.Element(0x30, _, fields)])]):
+            carries_content = any(field.tag == 0x30 and len(field.children) > 1 for field in fields)
+            in_order = re.fullmatch(_SIGNED_DATA_TAGS, bytes(field.tag for field in fields))
+            if oid == _SIGNED_DATA and in_order and not carries_content:
+                return
+    yield Fact("content that is not a signature block", fingerprint(erasing.data))
+
+
+def _false_digests(erasing: Erasing) -> Iterator[Fact]:
+    """Java refuses to load a class whose digest is false."""
+    yield from manifest_facts(erasing)
+    entries = erasing.package.originals
+    for section in (manifest.parse(erasing.data) or [])[1:]:
+        _, name = section.get(b"name", (b"", b""))
+        for algorithm in jar_signature.ALGORITHMS:
+            _, stated = section.get(algorithm + b"-digest", (b"", None))
+            if stated is not None and not (name in entries and is_digest_of(entries[name], algorithm.decode(), stated)):
+                yield Fact(f"false digest for {fingerprint(name)}", fingerprint(stated))
+
+
+CHECKS: dict[Stabilizer, Check] = {
+    jar_signature.FILE: _not_a_signature_file,
+    jar_signature.BLOCK: _not_a_signature_block,
+    jar_signature.MANIFEST_DIGESTS: _false_digests,
+}

@@ -1,0 +1,41 @@
+"""Dropping an entry excuses its content at its own path, and nothing else."""
+
+from collections.abc import Iterator
+
+from reprogate.archive.landing import landing, landings, parents
+from reprogate.archive.model import FILE, FOLDER, HARD_LINK, KIND_NAMES, SYMLINK, Fact, fingerprint
+from reprogate.guards.facts import Doubt
+from reprogate.stabilize.interface import Package
+
+
+def hidden_by_dropping(package: Package) -> Iterator[Doubt]:
+    everything = package.archive.entries
+    if len(package.entries) == len(everything):
+        return
+    kept = {(entry.name, entry.kind) for entry in package.entries}
+    links = [entry for entry in everything if entry.kind in (SYMLINK, HARD_LINK)]
+    through = set(landings(links))
+    # What is written to one of these paths also shows at a path that was not dropped.
+    kept_paths = set(landings(package.entries))
+    shared = through | kept_paths | {landing(e.link) for e in links if e.kind == HARD_LINK}
+    # A file at one of these takes the place of a folder that is needed, and a folder that of a file.
+    kept_folders = {parent for path in kept_paths for parent in parents(path)}
+    kept_files = set(landings([entry for entry in package.entries if entry.kind != FOLDER]))
+    for number, entry in enumerate(everything, 1):
+        if (entry.name, entry.kind) in kept:
+            continue
+        # An irregular header can change how the entries after it are read.
+        for fact in entry.facts:
+            yield Doubt(
+                entry.name, fact._replace(value=f"{fact.value} as entry {number}") if fact.is_irregular else fact
+            )
+        path = landing(entry.name)
+        if entry.kind not in (FILE, FOLDER) or entry.link:
+            what = f"{KIND_NAMES[entry.kind]} {fingerprint(entry.link)}"
+            yield Doubt(entry.name, Fact("dropped entry that is no plain file", what))
+            continue
+        collides = path in shared or path in kept_folders if entry.kind == FILE else path in kept_files
+        if collides or any(parent in through or parent in kept_files for parent in parents(path)):
+            # Its place among the others then matters too.
+            where = f"sha256 {entry.sha256.hex()} as entry {number}"
+            yield Doubt(entry.name, Fact("dropped entry that reaches another path", where))

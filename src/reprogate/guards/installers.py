@@ -1,0 +1,88 @@
+"""Who reads each kind of package, and which of a format's extensions that installer is known to read correctly.
+
+An extension that is not listed for an installer is a fact, like any other byte that nobody has vouched for.
+"""
+
+import re
+from typing import NamedTuple
+
+from reprogate.stabilize.interface import Package
+
+# Of tar.
+PAX = "PAX header"
+GLOBAL_PAX = "global PAX header"
+LONG_NAME = "GNU long name"
+SPARSE = "sparse file"
+BINARY_NAME = "PAX name that is not UTF-8"
+BINARY_NUMBER = "time or size in base 256"
+MORE_TIMES = "times in the name prefix"
+UNTYPED_FOLDER = "folder without a type"
+# Of a compressed file.
+MEMBERS = "several compressed members"
+PADDING = "zeros after the end"
+# Of zip.
+RARE_METHOD = "bzip2 or LZMA"
+LATE_STORED = "stored entry with a data descriptor"
+GAPS = "zeros between entries"
+
+
+class Installer(NamedTuple):
+    name: str
+    reads: frozenset[str]
+
+
+def _installer(name: str, *reads: str) -> Installer:
+    return Installer(name, frozenset(reads))
+
+
+_MODERN_TAR = PAX, LONG_NAME, BINARY_NUMBER, MORE_TIMES, PADDING
+
+# For an archive that is no package: GNU tar, bsdtar, unzip, and the libraries of Python and Go.
+ANY = _installer("an extractor", *_MODERN_TAR, GLOBAL_PAX, SPARSE, BINARY_NAME, UNTYPED_FOLDER, MEMBERS)
+ANY_ZIP = _installer("an extractor", PADDING, RARE_METHOD, LATE_STORED)
+# uv stops after the first compressed member.
+PIP = _installer("pip or uv", *_MODERN_TAR, GLOBAL_PAX, BINARY_NAME)
+NPM = _installer("npm", *_MODERN_TAR, GLOBAL_PAX, MEMBERS)
+CARGO = _installer("cargo", *_MODERN_TAR)
+CONDA = _installer("conda", *_MODERN_TAR, BINARY_NAME)
+DPKG = _installer("dpkg", LONG_NAME, BINARY_NUMBER)
+# It takes an extended header for a file, and clears that file's path.
+RUBYGEMS = _installer("RubyGems")
+JAVA = _installer("Java", PADDING)
+# It reads only the directory, and aligns entries with zeros.
+ANDROID = _installer("Android", GAPS, LATE_STORED)
+OTHER_ZIP = _installer("its installer", PADDING, LATE_STORED)
+
+_BY_KIND = {
+    "crate": CARGO,
+    "conda-part": CONDA,
+    "deb-control": DPKG,
+    "deb-data": DPKG,
+    "gem": RUBYGEMS,
+    "gem-data": RUBYGEMS,
+    "gem-metadata": RUBYGEMS,
+    "jar": JAVA,
+    "apk": ANDROID,
+    "conda": OTHER_ZIP,
+    "zip": OTHER_ZIP,
+    "wheel": ANY_ZIP,
+}
+_PYTHON_FILES = (b"PKG-INFO", b"setup.py", b"pyproject.toml")
+_NPM_FILE = b"package.json"
+_is_at_the_top = re.compile(rb"(?:\.?/)*(?:[^/]+/+)?[^/]+").fullmatch
+
+
+def installers_of(package: Package) -> tuple[Installer, ...]:
+    """A tar can be a package for both pip and npm."""
+    if package.kind in _BY_KIND:
+        return (_BY_KIND[package.kind],)
+    markers = (*_PYTHON_FILES, _NPM_FILE)
+    names = [entry.name for entry in package.archive.entries if entry.name.endswith(markers)]
+    found = {name.rpartition(b"/")[2] for name in names if _is_at_the_top(name)}
+    installers = [PIP] if found.intersection(_PYTHON_FILES) else []
+    installers += [NPM] if _NPM_FILE in found else []
+    return tuple(installers) or (ANY,)
+
+
+def read_by_all(installers: tuple[Installer, ...]) -> frozenset[str]:
+    return frozenset.intersection(*(installer.reads for installer in installers))

@@ -1,0 +1,99 @@
+"""In which order each installer writes a package's entries, and to which paths."""
+
+import re
+from collections.abc import Iterator
+from operator import attrgetter
+
+from reprogate.archive.landing import landings, parents
+from reprogate.archive.model import FOLDER, Entry
+from reprogate.guards import installers
+from reprogate.guards.facts import WHOLE, digest_of
+from reprogate.guards.installers import Installer
+from reprogate.guards.order import Constraint, constraints, whole_order
+from reprogate.stabilize.interface import Package
+
+_WHEEL_DATA = rb"(?s)[^/]*\.data/([^/]+)/(.*)"
+# Below an installation's prefix, on any system.
+_LIBRARY_FOLDER = rb"(?s).*?(?:^|/)(?:site-packages|dist-packages|lib/python)/"
+_SCRIPT_FOLDER, _HEADER_FOLDER = rb"(?:local/)?(?:bin|scripts)/", rb"(?:local/)?include/"
+
+
+def order_constraints(package: Package, readers: tuple[Installer, ...]) -> set[Constraint]:
+    entries = package.entries
+    if package.archive.format == "ar":
+        names = [entry.name for entry in entries]
+        return {Constraint(WHOLE, "linkers and dpkg take members in order", digest_of(names))}
+    found = set(_in_this_order(entries, package, readers))
+    if found and package.archive.format == "zip":
+        # Streaming readers follow the file, and others the directory.
+        in_file = _in_this_order(sorted(entries, key=attrgetter("place")), package, readers)
+        found |= {item._replace(arrangement=f"in the file: {item.arrangement}") for item in in_file}
+    return found
+
+
+def _in_this_order(entries: list[Entry], package: Package, readers: tuple[Installer, ...]) -> Iterator[Constraint]:
+    paths = landings(entries)
+    as_extracted = constraints(entries, paths)
+    yield from as_extracted
+    if installers.NPM in readers:
+        yield from _npm(entries)
+    if package.kind == "gem":
+        # RubyGems takes its specification from `metadata` or `metadata.gz`, whichever comes last.
+        yield from constraints(entries, [path.removesuffix(b".gz") for path in paths])
+    if package.kind in ("gem-data", "deb-data"):
+        yield from _late_folders(entries, paths)
+    if package.kind == "wheel" and any(b".data/" in path for path in paths):
+        yield from _only_new(constraints(entries, list(map(_spread, paths))), as_extracted)
+    if package.kind == "conda":
+        yield from _conda(entries, package)
+
+
+def _only_new(found: list[Constraint], known: list[Constraint]) -> Iterator[Constraint]:
+    """Entries that meet only once they are installed. No packer means that to happen."""
+    return (item._replace(is_irregular=True) for item in set(found) - set(known))
+
+
+def _npm(entries: list[Entry]) -> Iterator[Constraint]:
+    """npm drops the first folder of every name, whatever it is called, even `.`. It installs no links."""
+    if len({entry.name.partition(b"/")[0] for entry in entries}) > 1:
+        files = [entry for entry in entries if not entry.link]
+        below = landings([entry._replace(name=entry.name.partition(b"/")[2]) for entry in files])
+        yield from constraints(files, below)
+
+
+def _late_folders(entries: list[Entry], paths: list[bytes]) -> Iterator[Constraint]:
+    """RubyGems clears a folder's path when it meets the entry, and dpkg makes no folder before that."""
+    filled: set[bytes] = set()
+    for entry, path in zip(entries, paths, strict=True):
+        if entry.kind == FOLDER and path in filled:
+            why = "this folder's entry comes after what it holds"
+            yield whole_order(entry.name, why, entries)._replace(is_irregular=True)
+            return
+        if path:
+            filled.update((b"", *parents(path)))
+
+
+def _spread(path: bytes) -> bytes:
+    """Where a wheel's entry may land, with the library folder as the root. Each folder of `NAME.data` is moved."""
+    if not (match := re.fullmatch(_WHEEL_DATA, path)):
+        return path
+    scheme, below = match.groups()
+    if scheme in (b"purelib", b"platlib"):
+        return below
+    if scheme == b"scripts":
+        return b"bin/" + below
+    if scheme == b"headers" or re.match(_HEADER_FOLDER, below):
+        return b"include/" + below.rpartition(b"/")[2]
+    if script := re.match(_SCRIPT_FOLDER, below):
+        return b"bin/" + below[script.end() :]
+    library = re.match(_LIBRARY_FOLDER, below)
+    return below[library.end() :] if library else below
+
+
+def _conda(parts: list[Entry], package: Package) -> Iterator[Constraint]:
+    """All parts are unpacked into one folder, and some installers take them in the zip's order."""
+    opened = {name: iter(inner) for name, inner in package.inner.items()}
+    inners = [next(opened[part.name]).entries for part in parts if part.name in opened]
+    together = [entry for inner in inners for entry in inner]
+    apart = [item for inner in inners for item in constraints(inner, landings(inner))]
+    yield from _only_new(constraints(together, landings(together)), apart)

@@ -1,0 +1,1 @@
+"""Every byte of a tar that is not content."""

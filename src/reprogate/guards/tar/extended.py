@@ -1,0 +1,95 @@
+"""An entry that has extended headers: how they may be combined, and what they may leave in the plain header."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from reprogate.archive.model import HARD_LINK, SYMLINK, Entry, Fact
+from reprogate.archive.tar import header
+from reprogate.archive.tar.extensions import SPARSE_PREFIX, Record, parse_records
+from reprogate.archive.tar.header import GNU, LONG_LINK, LONG_NAME, PAX, POSIX
+from reprogate.guards import installers
+from reprogate.guards.facts import irregular
+from reprogate.guards.tar.names import is_usual_header_name, is_usual_stand_in, without_sparse_folder
+from reprogate.guards.tar.records import is_utf8, record_facts
+
+_LONG_NAMES = ([LONG_NAME], [LONG_LINK], [LONG_NAME, LONG_LINK], [LONG_LINK, LONG_NAME])
+_SPARSE_NAME = SPARSE_PREFIX + b"name"
+
+
+class Extension(NamedTuple):
+    block: bytes
+    data: bytes
+
+    @property
+    def kind(self) -> bytes:
+        return self.block[header.KIND]
+
+
+def extension_facts(extensions: list[Extension], plain: bytes, entry: Entry, used: set[str]) -> Iterator[Fact]:
+    """What the entry needs of its reader is added to `used`."""
+    if not _are_usual_together(extensions, plain):
+        kinds = b" ".join(extension.kind + extension.block[header.MAGIC] for extension in extensions)
+        yield irregular("unusual mix of extended tar headers", kinds + b" " + plain[header.MAGIC])
+    is_sparse = False
+    for extension in extensions:
+        name = header.name_of(extension.block)
+        if not is_usual_header_name(name, extension.kind, entry.name):
+            yield irregular("extended tar header that is named like a file", name)
+        if extension.kind == PAX:
+            records = parse_records(extension.data)
+            is_sparse = SPARSE_PREFIX in extension.data and any(r.key.startswith(SPARSE_PREFIX) for r in records)
+            yield from record_facts(records, entry)
+            if is_sparse:
+                used.add(installers.SPARSE)
+                yield from _sparse_name_facts(records)
+            if not extension.data.isascii() or b"hdrcharset" in extension.data:
+                yield from _encoding_facts(records, used)
+        elif extension.data.endswith(b"\0\0"):
+            yield irregular("unusual zeros after a GNU long name", len(extension.data))
+    yield from _stand_in_facts(plain, entry, is_sparse)
+
+
+def _are_usual_together(extensions: list[Extension], plain: bytes) -> bool:
+    kinds = [extension.kind for extension in extensions]
+    magics = {plain[header.MAGIC], *(extension.block[header.MAGIC] for extension in extensions)}
+    if kinds == [PAX]:
+        return magics == {POSIX}
+    # Java's packers mix GNU's long names with the POSIX magic.
+    has_two_long_names = LONG_NAME in kinds and bool(plain[header.PREFIX.start])
+    return kinds in _LONG_NAMES and magics <= {GNU, POSIX} and not has_two_long_names
+
+
+def _sparse_name_facts(records: list[Record]) -> Iterator[Fact]:
+    """Python takes the last of the two names, and other readers that of the sparse file."""
+    names = [record for record in records if record.key in (b"path", _SPARSE_NAME)]
+    if len(names) > 1 and (names[-1].key != _SPARSE_NAME or without_sparse_folder(names[0].value) != names[1].value):
+        yield irregular("other name of a sparse file", b", ".join(without_sparse_folder(n.value) for n in names))
+
+
+def _encoding_facts(records: list[Record], used: set[str]) -> Iterator[Fact]:
+    import unicodedata
+
+    is_binary = Record(b"hdrcharset", b"BINARY") in records
+    for key, value in records:
+        if key not in (b"path", b"linkpath", _SPARSE_NAME):
+            continue
+        if not is_utf8(value):
+            used.add(installers.BINARY_NAME)
+            if not is_binary:
+                yield irregular("PAX name that is neither UTF-8 nor marked as binary", value)
+        elif not is_binary and not unicodedata.is_normalized("NFC", value.decode()):
+            yield Fact(f"{key.decode()} that libarchive composes", "in a PAX header")
+
+
+def _stand_in_facts(plain: bytes, entry: Entry, is_sparse: bool) -> Iterator[Fact]:
+    stand_in = header.name_of(plain)
+    if stand_in != entry.name:
+        short = without_sparse_folder(stand_in) if is_sparse else stand_in
+        if not is_usual_stand_in(short, entry.name, taken=len(stand_in) - len(short)):
+            yield irregular("other name (in the plain tar header)", stand_in)
+    if not entry.link:
+        return
+    if entry.kind not in (SYMLINK, HARD_LINK):
+        yield irregular("link target of an entry that is no link", entry.link)
+    elif not is_usual_stand_in(link := header.text(plain[header.LINK]), entry.link):
+        yield irregular("other name (of the link in the plain tar header)", link)

@@ -1,0 +1,68 @@
+"""The names that stand in for a long one, and those of extended headers.
+
+A reader that knows an extension ignores both. They may hold nothing but a fixed word and pieces of the real name.
+"""
+
+import re
+
+from reprogate.archive.tar import header
+
+# A name field that is this full may have been cut.
+_CUT = 90
+# git, libarchive and tar-stream write these where they shorten nothing.
+_PLACEHOLDER = rb"[0-9a-f]{40,64}\.data|see [0-9a-f]{40,64}\.paxheader|\./\./@Long(?:Sym|Hard)Link|PaxHeader"
+# From Python, tar-stream, 7-Zip, uv, git and GNU tar.
+_FIXED_NAMES = {
+    header.PAX: rb"\./\./@PaxHeader|PaxHeader(?:/@PaxHeader)?|PaxHeaders/[0-9]{1,10}|[0-9a-f]{40,64}\.paxheader",
+    header.GLOBAL: rb"\./\./@PaxHeader|PaxHeader/?|pax_global_header|(?:/[\w./-]{0,80}/)?GlobalHead(?:\.[0-9]{1,10}){1,2}",
+    header.LONG_NAME: rb"\./\./@LongLink",
+    header.LONG_LINK: rb"\./\./@LongLink",
+}
+# Other packers put a PAX header into a made-up folder, and a sparse file too. The end of either word may be cut off.
+_PAX_FOLDER = rb"(?:^\./|^|(?<=/))(?:PaxHeaders?(?:\.(?:[0-9]{0,10}|X))?(?:/|$)|P[a-zH]{0,7}$)"
+_SPARSE_FOLDER = rb"(?:^\./|^|(?<=/))GNUS(?:parseFile\.[0-9]{1,10}/|[\w.]{0,20}$)"
+
+
+def is_usual_header_name(name: bytes, kind: bytes, real: bytes) -> bool:
+    if re.fullmatch(_FIXED_NAMES[kind], name):
+        return True
+    if kind != header.PAX:
+        return False
+    name = without_sparse_folder(name)
+    for folder in re.finditer(_PAX_FOLDER, name):
+        if _is_within(name[: folder.start()] + name[folder.end() :].removeprefix(b"."), real):
+            return folder[0].lstrip(b"./").startswith(b"PaxHeader") or len(name) >= _CUT
+    return len(name) >= _CUT and _is_within(name, real)
+
+
+def without_sparse_folder(name: bytes) -> bytes:
+    return re.sub(_SPARSE_FOLDER, b"", name, count=1)
+
+
+def is_usual_stand_in(stand_in: bytes, real: bytes, taken: int = 0) -> bool:
+    """`taken` is how many bytes of the field went to a made-up folder."""
+    if stand_in.rstrip(b"/") == real.rstrip(b"/"):
+        return True
+    if len(real) + taken < header.NAME.stop and real.isascii():
+        return False
+    if _skeleton(stand_in) == _skeleton(real) or re.fullmatch(_PLACEHOLDER, stand_in):
+        return True
+    was_cut = len(stand_in) + taken >= _CUT or _lacks_a_long_folder(stand_in, real)
+    return was_cut and _is_within(stand_in, real)
+
+
+def _is_within(short: bytes, real: bytes) -> bool:
+    """Whether leaving bytes out of the real name gives the short one."""
+    remaining = iter(_skeleton(real))
+    return all(byte in remaining for byte in _skeleton(short))
+
+
+def _lacks_a_long_folder(stand_in: bytes, real: bytes) -> bool:
+    """libarchive leaves out whole folders that do not fit."""
+    kept = set(stand_in.split(b"/"))
+    return any(len(folder) >= _CUT and folder not in kept for folder in real.split(b"/"))
+
+
+def _skeleton(name: bytes) -> bytes:
+    """What is left of a name whichever way a writer made it ASCII."""
+    return re.sub(rb"[\x80-\xff?_/]", b"", name)

@@ -1,0 +1,136 @@
+"""Go through a tar from its first byte to its last, and account for all that is not content."""
+
+from collections.abc import Iterator
+
+from reprogate.archive.content import read_part
+from reprogate.archive.cursor import ZEROS
+from reprogate.archive.model import BLOCK_DEVICE, CHAR_DEVICE, FOLDER, Archive, Entry, Fact, Span, fingerprint
+from reprogate.archive.tar import header
+from reprogate.archive.tar.extensions import parse_records
+from reprogate.archive.tar.header import BLOCK, GLOBAL, POSIX, number
+from reprogate.guards import installers
+from reprogate.guards.facts import HeaderFacts, bounded, digest_of, irregular
+from reprogate.guards.permissions import is_ordinary, permission_facts
+from reprogate.guards.tar.extended import Extension, extension_facts
+from reprogate.guards.tar.fields import LINK, NAME, Field, spelling_of
+from reprogate.guards.tar.names import is_usual_header_name
+from reprogate.guards.tar.records import global_record_facts
+
+_DEVICES = (CHAR_DEVICE, BLOCK_DEVICE)
+_DIALECTS = {header.POSIX: "ustar", header.GNU: "GNU", header.V7: "v7"}
+
+
+def tar_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
+    """`readable` are the extensions that its installer reads."""
+    stream, entries = archive.stream, archive.entries
+    of_archive = list(_end_facts(archive))
+    of_entries = {}
+    # The reader lets nothing but a global header stand before the first entry.
+    if entries[0].place if entries else archive.end:
+        block = read_part(stream, 0, BLOCK)
+        of_archive += _global_facts(Extension(block, read_part(stream, BLOCK, number(block[header.SIZE]))), readable)
+    ends = [entry.place for entry in entries[1:]] + [archive.end]
+    for entry, end in zip(entries, ends, strict=False):
+        extensions, plain = _headers(stream, entry.place)
+        facts = _header_facts(extensions, plain, entry, readable)
+        if not is_ordinary(entry.mode) or entry.kind in _DEVICES:
+            facts += _privilege_facts(entry, plain)
+        if padding := -_stored_size(entry, plain) % BLOCK:
+            data = read_part(stream, end - padding, padding)
+            if not ZEROS.startswith(data):
+                facts.append(Fact("bytes in the padding after its content", fingerprint(data.rstrip(b"\0"))))
+        if facts:
+            of_entries[entry.place] = bounded(sorted(set(facts)))
+    return HeaderFacts(of_archive, of_entries)
+
+
+def _headers(stream: Span, at: int) -> tuple[list[Extension], bytes]:
+    """An entry's extended headers, and its plain one."""
+    extensions = []
+    while (block := read_part(stream, at, BLOCK))[header.KIND] in header.EXTENSIONS:
+        size = number(block[header.SIZE])
+        extensions.append(Extension(block, read_part(stream, at + BLOCK, size)))
+        at += BLOCK + size + -size % BLOCK
+    return extensions, block
+
+
+def _stored_size(entry: Entry, plain: bytes) -> int:
+    """A sparse file stores less than its size. The plain header is wrong only for sizes that it cannot hold."""
+    size = number(plain[header.SIZE])
+    return entry.size if size in (0, header.LARGEST_OCTAL) and entry.size > header.LARGEST_OCTAL else size
+
+
+def _header_facts(extensions: list[Extension], plain: bytes, entry: Entry, readable: frozenset[str]) -> list[Fact]:
+    spelling = spelling_of(plain)
+    is_untyped_folder = entry.kind == FOLDER and plain[header.KIND] != FOLDER
+    if not (extensions or spelling.unusual or spelling.extensions or is_untyped_folder):
+        return []
+
+    facts = [_unusual(field, plain) for field in spelling.unusual if not _is_cut_by_go(field, plain, entry)]
+    used = set(spelling.extensions) | ({installers.UNTYPED_FOLDER} if is_untyped_folder else set())
+    for extension in extensions:
+        spelling = spelling_of(extension.block)
+        facts += (_unusual(field, extension.block) for field in spelling.unusual)
+        used |= spelling.extensions
+    if extensions:
+        facts += extension_facts(extensions, plain, entry, used)
+    facts += (irregular("tar extension that its installer lacks", name) for name in used - readable)
+    if any(fact.is_irregular for fact in facts):
+        return _with_layout(facts, extensions, plain)
+    return facts
+
+
+def _unusual(field: Field, block: bytes) -> Fact:
+    whose = "an extended" if block[header.KIND] in header.EXTENSIONS else "the"
+    return irregular(f"unusual {field.name} field in {whose} tar header", block[field.place].rstrip(b"\0"))
+
+
+def _is_cut_by_go(field: Field, plain: bytes, entry: Entry) -> bool:
+    """Where Go cuts a long name among slashes, it turns the first into a NUL and leaves the others."""
+    if field not in (NAME, LINK):
+        return False
+    kept, _, after = plain[field.place].partition(b"\0")
+    real = entry.name if field is NAME else entry.link
+    return bool(kept) and not after.strip(b"/") and len(real) > len(plain[field.place])
+
+
+def _with_layout(facts: list[Fact], extensions: list[Extension], plain: bytes) -> list[Fact]:
+    """What a reader makes of an irregular byte may depend on the fields around it, so those must be shared too."""
+    layout = _DIALECTS.get(plain[header.MAGIC], "unknown")
+    if extensions or plain[header.PREFIX.start]:
+        blocks = [*(extension.block for extension in extensions), plain]
+        shapes = [(header.name_of(b), b[header.PREFIX.start], b[header.KIND], b[header.MAGIC]) for b in blocks]
+        records = [parse_records(extension.data) for extension in extensions if extension.kind == header.PAX]
+        keys = [[record.key for record in group] for group in records]
+        layout += " " + digest_of(shapes, plain[header.LINK], keys)[:32]
+    return [fact._replace(value=f"{fact.value} ({layout})") if fact.is_irregular else fact for fact in facts]
+
+
+def _privilege_facts(entry: Entry, plain: bytes) -> Iterator[Fact]:
+    uid, user, gid, group = map(fingerprint, entry.owner.split(b"\0"))
+    user, group = f"user {uid} ({user})", f"group {gid} ({group})"
+    yield from permission_facts(entry.mode, entry.kind, user, group)
+    if entry.kind in _DEVICES:
+        major, minor = number(plain[header.DEVICE_MAJOR]), number(plain[header.DEVICE_MINOR])
+        yield Fact("device number", f"{major}, {minor}")
+        yield Fact("access to the device", f"{entry.mode & 0o777:03o}, for {user} and {group}")
+
+
+def _global_facts(extension: Extension, readable: frozenset[str]) -> Iterator[Fact]:
+    block, spelling = extension.block, spelling_of(extension.block)
+    name = header.name_of(block)
+    yield from (_unusual(field, block) for field in spelling.unusual)
+    yield from global_record_facts(parse_records(extension.data))
+    if block[header.MAGIC] != POSIX:
+        yield irregular("unusual magic of the global PAX header", block[header.MAGIC])
+    if not is_usual_header_name(name, GLOBAL, b""):
+        yield irregular("extended tar header that is named like a file", name)
+    for lacking in spelling.extensions - readable:
+        yield irregular("tar extension that its installer lacks", f"{lacking} {fingerprint(name)}")
+
+
+def _end_facts(archive: Archive) -> Iterator[Fact]:
+    """Two blocks of zeros end a tar. Readers accept one or none, but not a part of one."""
+    left = archive.stream.length - archive.end
+    if left < 2 * BLOCK and left % BLOCK:
+        yield irregular("unusual end of the tar", f"{left:,} zeros")

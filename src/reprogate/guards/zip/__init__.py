@@ -1,0 +1,1 @@
+"""Every byte of a zip that is not content."""

@@ -1,0 +1,88 @@
+"""Extra fields: those that hold times, owners or padding are erased, in the shapes that real packers give them."""
+
+import re
+import struct
+import zlib
+from collections.abc import Iterator
+from functools import lru_cache
+
+from reprogate.archive.model import Fact, fingerprint
+from reprogate.archive.zip.extra import UNICODE_PATH, ZIP64, Field, fields_of
+from reprogate.guards.facts import irregular
+
+LOCAL, CENTRAL = "local", "central"
+_NTFS_TIMES, _PKWARE_UNIX, _TIMES, _OLD_UNIX, _IDS_16, _IDS, _JAR_MARK = (
+    0xA,
+    0xD,
+    0x5455,
+    0x5855,
+    0x7855,
+    0x7875,
+    0xCAFE,
+)
+_ID = rb"(?:\x01.|\x02..|\x03...|\x04....|\x08....\0{4})"
+_ERASED = {
+    _NTFS_TIMES: rb"\0{4}\x01\0\x18\0.{24}",
+    _PKWARE_UNIX: rb".{12}",
+    # The flags say which of three times the local header has. The central one has the first, or all of them.
+    _TIMES: rb"\0|[\x01\x02\x04].{4}|[\x03\x05\x06].{8}|\x07.{12}",
+    _OLD_UNIX: rb".{8}(?:.{4})?",
+    _IDS_16: rb"(?:.{4})?",
+    _IDS: rb"\x01%s%s" % (_ID, _ID),
+    _JAR_MARK: rb"",
+    # Padding that aligns the content.
+    0x0000: rb"\0*",
+    0xA11E: rb"..\0*",
+    0xA220: rb"(?:\x28\xa0..)?\0*",
+    0xD935: rb"..\0*",
+}
+_ERASED_IF_CENTRAL = {_TIMES: rb"[\x01\x03\x05\x07].{4}|[\x02\x04\x06]", _IDS: rb""}
+_OWNER_AT = {_PKWARE_UNIX: 8, _OLD_UNIX: 8, _IDS_16: 0, _IDS: 0}
+_KNOWN = {
+    _PKWARE_UNIX: "Unix link or device",
+    0x4453: "Windows ACL",
+    0x6C78: "libarchive attributes",
+    0x756E: "ASi mode",
+}
+
+
+@lru_cache(maxsize=64)
+def extra_facts(extra: bytes, header: str) -> tuple[Fact, ...]:
+    """Of all but the two fields whose meaning depends on the entry: zip64 and the Unicode path."""
+    fields = fields_of(extra)
+    facts = [
+        irregular(f"{header} extra field 0x{field.key:04x} ({_KNOWN.get(field.key, 'unknown')})", field.value)
+        for field in fields
+        if field.key not in (ZIP64, UNICODE_PATH) and not _is_erased(field, header)
+    ]
+    keys = [field.key for field in fields if field.key]
+    if len(set(keys)) < len(keys) or len(fields) > len(_ERASED):
+        facts.append(irregular(f"{header} extra fields that repeat", extra))
+    # zipalign fills the local header with zeros. In the directory, Java wants whole fields.
+    if header == CENTRAL and (len(extra) - sum(4 + len(field.value) for field in fields)) % 4:
+        facts.append(irregular("unusual zeros after the central extra fields", len(extra)))
+    return tuple(facts)
+
+
+def _is_erased(field: Field, header: str) -> bool:
+    shapes = _ERASED.get(field.key), _ERASED_IF_CENTRAL.get(field.key) if header == CENTRAL else None
+    return any(shape is not None and re.fullmatch(shape, field.value, re.DOTALL) for shape in shapes)
+
+
+def value_of(key: int, extra: bytes) -> bytes | None:
+    return next((field.value for field in fields_of(extra) if field.key == key), None)
+
+
+def unicode_path_facts(name: bytes, extra: bytes, header: str) -> Iterator[Fact]:
+    """A version, the checksum of the name, and the name again in UTF-8."""
+    value = value_of(UNICODE_PATH, extra)
+    if value is not None and value != b"\1" + struct.pack("<I", zlib.crc32(name)) + name:
+        yield irregular(f"other name ({header} Unicode path)", value)
+
+
+def owner_facts(extra: bytes, header: str) -> Iterator[Fact]:
+    """For a setuid or setgid file, whose owner is part of its privilege."""
+    owners = [(key, value[_OWNER_AT[key] :].hex()) for key, value in fields_of(extra) if key in _OWNER_AT]
+    if owners:
+        shown = ", ".join(f"{key:04x} {owner}" for key, owner in owners)
+        yield Fact(f"owner of a setuid or setgid file ({header} header)", fingerprint(shown.encode()))

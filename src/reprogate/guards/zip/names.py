@@ -1,0 +1,34 @@
+"""What decides how a name is decoded, where it is more than plain ASCII."""
+
+from collections.abc import Iterator
+
+from reprogate.archive.model import Fact
+from reprogate.archive.zip.extra import UNICODE_PATH
+from reprogate.archive.zip.records import UTF8, Listed
+from reprogate.guards.zip.extra import value_of
+from reprogate.guards.zip.fields import DOS, OLD_NTFS
+
+# The versions of PKZIP whose names from DOS unzip converts in only one of the two headers, and that of WinZip.
+_ODD_PKZIP, _WINZIP = (25, 26, 40), 50
+
+
+def name_facts(item: Listed, local_extra: bytes) -> Iterator[Fact]:
+    header = item.header
+    if b"\\" in item.name:
+        # unzip takes it for a separator only if the entry was made on DOS.
+        yield Fact("backslash in the name", f"from system {header.host}")
+    if item.name.isascii():
+        return
+    is_marked = bool(header.flags & UTF8)
+    extras = item.extra, local_extra
+    has_path = [value_of(UNICODE_PATH, extra) is not None for extra in extras]
+    if not is_marked:
+        # pip reads the name as code page 437, and installs the file under that name.
+        helped = f" with Unicode paths {has_path}" if any(has_path) else ""
+        yield Fact("old name encoding", f"code page 437, for want of the UTF-8 mark,{helped}")
+    if header.host == DOS or (header.host == OLD_NTFS and header.made_by == _WINZIP):
+        # unzip converts such a name from the DOS code page. It heeds the mark only in a header that has an extra field.
+        is_kept = [path or (is_marked and bool(extra)) for path, extra in zip(has_path, extras, strict=True)]
+        if not all(is_kept):
+            odd = f", PKZIP {header.made_by}, {header.attributes:#x}" if header.made_by in _ODD_PKZIP else ""
+            yield Fact("name that unzip takes for DOS text", f"in {is_kept.count(False)} of its headers {is_kept}{odd}")

@@ -1,0 +1,52 @@
+"""The ways to state an entry's sizes. A streaming reader finds the next entry by them, and never sees the directory."""
+
+from collections.abc import Iterator
+
+from reprogate.archive.content import part, raw_chunks
+from reprogate.archive.model import STORED, Fact, Span
+from reprogate.archive.zip.extra import SATURATED, ZIP64
+from reprogate.archive.zip.records import CENTRAL_MAGIC, DESCRIPTOR_MAGIC, LOCAL_MAGIC, Descriptor, Listed, Local
+from reprogate.guards.facts import irregular
+from reprogate.guards.zip.extra import value_of
+
+_MAGICS = (DESCRIPTOR_MAGIC, LOCAL_MAGIC, CENTRAL_MAGIC)
+_WIDTH = 8
+
+
+def zip64_facts(item: Listed, local: Local, local_extra: bytes) -> Iterator[Fact]:
+    """The reader has seen that all the values agree. Here they must stand where every reader looks for them."""
+    central = item.header
+    field = value_of(ZIP64, item.extra)
+    needed = (central.size, central.packed, central.offset).count(SATURATED)
+    # Go states all three values when it needs the sizes.
+    is_as_go = central.size == central.packed == SATURATED and field is not None and len(field) == 3 * _WIDTH
+    if len(field or b"") != needed * _WIDTH and not is_as_go:
+        yield irregular("unusual central zip64 field", f"{len(field or b'')} bytes for {needed} values")
+
+    field = value_of(ZIP64, local_extra)
+    needed = (local.size, local.packed).count(SATURATED)
+    if (needed, len(field or b"")) not in ((0, 0), (0, 2 * _WIDTH), (2, 2 * _WIDTH)) or field == b"":
+        yield irregular("unusual local zip64 field", f"{len(field or b'')} bytes for {needed} values")
+
+
+def descriptor_facts(descriptor: Descriptor, item: Listed, local_extra: bytes) -> Iterator[Fact]:
+    """Java expects a wide one for large sizes, and libarchive after a local zip64 field."""
+    is_large = max(item.size, item.packed) >= SATURATED
+    has_zip64 = value_of(ZIP64, local_extra) is not None
+    is_usual = descriptor.is_wide if is_large else not descriptor.is_wide and not has_zip64
+    if not is_usual or not descriptor.has_magic:
+        after = "after a zip64 field" if has_zip64 else "with no zip64 field"
+        yield irregular("unusual data descriptor", f"{descriptor.length} bytes {after}")
+
+
+def false_end_facts(file: Span, start: int, item: Listed) -> Iterator[Fact]:
+    """Of a stored entry with a descriptor, a streaming reader can only search for the end."""
+    if item.header.method != STORED:
+        return
+    tail = b""
+    for chunk in raw_chunks(part(file, start, item.packed)):
+        window = tail + chunk
+        if any(magic in window for magic in _MAGICS):
+            yield irregular("stored entry with a data descriptor", "its content holds zip records")
+            return
+        tail = chunk[-3:]

@@ -1,0 +1,123 @@
+"""Go through a zip from its first byte to its last, and account for all that is not content."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from reprogate.archive.content import holds_only_zeros, part
+from reprogate.archive.model import FOLDER, Archive, Entry, Fact, Span
+from reprogate.archive.zip.end import SATURATED as ALL_ONES
+from reprogate.archive.zip.end import End, read_end
+from reprogate.archive.zip.extra import SATURATED
+from reprogate.archive.zip.reader import signing_block
+from reprogate.archive.zip.records import DESCRIPTOR, LOCAL_SIZE, Listed, read_descriptor, read_directory, read_local
+from reprogate.guards import installers
+from reprogate.guards.facts import HeaderFacts, as_content, bounded, irregular
+from reprogate.guards.permissions import PRIVILEGES
+from reprogate.guards.zip import sizes
+from reprogate.guards.zip.extra import CENTRAL, LOCAL, extra_facts, owner_facts, unicode_path_facts
+from reprogate.guards.zip.fields import Traits, field_facts
+from reprogate.guards.zip.names import name_facts
+
+_USUAL_COMMENT = rb"[ -~]{0,255}"
+# bsdtar fills its last block of 10,240 bytes. libarchive looks for the end record in the last 16 KiB only.
+_MOST_ZEROS, _SEARCHED = 10_239, 16_000
+_ZIP64_VERSIONS = (20, 45)
+
+
+def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
+    """`readable` are the extensions that its installer reads."""
+    file, end = archive.file, read_end(archive.file)
+    places = sorted(entry.place for entry in archive.entries)
+    following = dict(pairwise(places))
+    last_end = end.start
+    of_entries = {}
+    for item, entry in zip(read_directory(file, end), archive.entries, strict=True):
+        facts, after = _entry_facts(file, item, entry, readable)
+        if entry.place not in following:
+            last_end = after
+        elif after != following[entry.place] and installers.GAPS not in readable:
+            # A streaming reader takes them for the end of the entries.
+            facts.append(irregular("zeros between this entry and the next", following[entry.place] - after))
+        if facts:
+            of_entries[entry.place] = bounded(sorted(set(facts)))
+
+    before = part(file, 0, places[0] if places else end.start)
+    of_archive = [
+        *_start_facts(before, end, readable),
+        *_facts_before_directory(file, last_end, end, readable),
+        *_end_facts(end, before, readable),
+    ]
+    return HeaderFacts(of_archive, of_entries)
+
+
+def _entry_facts(file: Span, item: Listed, entry: Entry, readable: frozenset[str]) -> tuple[list[Fact], int]:
+    """With the offset after the entry."""
+    central = item.header
+    local, _, local_extra = read_local(file, item)
+    traits = (
+        *(entry.kind, central.method, central.made_by, central.host, central.version, central.version_host),
+        *(central.flags, central.internal_attributes, central.attributes),
+        *(local.version, local.version_host, local.flags),
+    )
+    facts = list(field_facts(tuple.__new__(Traits, traits), readable))
+    if local.time != central.time:
+        facts.append(irregular("two times in its two headers", f"{central.time:#x} and {local.time:#x}"))
+    if not item.name.isascii() or b"\\" in item.name:
+        facts += name_facts(item, local_extra)
+    if item.comment and not re.fullmatch(_USUAL_COMMENT, item.comment):
+        facts.append(irregular("unusual comment of an entry", item.comment))
+    if item.extra or local_extra:
+        for extra, header in (item.extra, CENTRAL), (local_extra, LOCAL):
+            facts += extra_facts(extra, header)
+            facts += unicode_path_facts(item.name, extra, header)
+            if entry.mode & PRIVILEGES and entry.kind != FOLDER:
+                facts += owner_facts(extra, header)
+    if item.extra or local_extra or SATURATED in (local.size, local.packed, central.size, central.packed):
+        facts += sizes.zip64_facts(item, local, local_extra)
+
+    start = item.offset + LOCAL_SIZE + len(item.name) + len(local_extra)
+    after = start + item.packed
+    if local.flags & DESCRIPTOR:
+        descriptor = read_descriptor(file, after, item)
+        facts += sizes.descriptor_facts(descriptor, item, local_extra)
+        facts += sizes.false_end_facts(file, start, item)
+        after += descriptor.length
+    return facts, after
+
+
+def _start_facts(before: Span, end: End, readable: frozenset[str]) -> Iterator[Fact]:
+    """Offsets count from the start of the file, or from the end of a launcher that was simply put in front."""
+    if not holds_only_zeros(before):
+        yield as_content("launcher before the first entry", before)
+        if end.shift not in (0, before.length):
+            yield irregular("offsets that count from within the launcher", end.shift)
+    elif end.shift or (before.length and installers.GAPS not in readable):
+        yield irregular("zeros before the first entry", f"{before.length:,}, of which offsets omit {end.shift:,}")
+
+
+def _facts_before_directory(file: Span, start: int, end: End, readable: frozenset[str]) -> Iterator[Fact]:
+    if block := signing_block(file, start, end.start):
+        yield as_content("APK signing block", block)
+    elif start != end.start and installers.GAPS not in readable:
+        yield irregular("zeros before the directory", end.start - start)
+
+
+def _end_facts(end: End, before: Span, readable: frozenset[str]) -> Iterator[Fact]:
+    if end.zeros_after and not _is_usual_padding(end, before, readable):
+        yield irregular("zeros after the end of the zip", f"{end.zeros_after:,} (zip64: {bool(end.zip64)})")
+    if zip64 := end.zip64:
+        narrow = zip64.narrow
+        # Go overlooks the zip64 record if only the directory's size points to it.
+        is_overlooked = narrow.size == ALL_ONES.size and narrow.offset != ALL_ONES.offset
+        is_split = narrow.disk or narrow.first_disk or zip64.disks != 1 or narrow.entries_here != narrow.entries
+        if is_overlooked or is_split or end.shift or zip64.version not in _ZIP64_VERSIONS:
+            saturated = [ours == most for ours, most in zip(narrow, ALL_ONES, strict=True)]
+            yield irregular("unusual zip64 end record", f"{zip64.version}, {zip64.disks}, {end.shift}, {saturated}")
+
+
+def _is_usual_padding(end: End, before: Span, readable: frozenset[str]) -> bool:
+    """Java accepts an end record that is not last only in the plainest layout. Else it looks for an earlier one."""
+    is_plain = end.entries and not end.zip64 and not before.length
+    is_found = end.zeros_after <= _MOST_ZEROS and end.zeros_after + len(end.comment) <= _SEARCHED
+    return bool(installers.PADDING in readable and is_plain and is_found)
