@@ -1,0 +1,163 @@
+"""What is harmless in a plain archive, but not to the installer of a kind of package."""
+
+import importlib.util
+import marshal
+import struct
+import sys
+import tarfile
+import zipfile
+from io import BytesIO
+
+import pytest
+from backports import zstd
+
+from reprogate.guards.contents.checks import CHECKS, NEED_NO_CHECK
+from reprogate.stabilize.catalog import PASSES
+from reprogate.stabilize.wheel import RECORD
+from support.archives import (
+    SOURCE,
+    TAMPERED,
+    WHEEL_NAME,
+    Member,
+    extra_field,
+    make_ar,
+    make_gzip,
+    make_jar,
+    make_tar,
+    make_tgz,
+    make_wheel,
+    make_zip,
+    pax_header,
+    tar_member,
+    wheel_files,
+)
+from support.command import tool, write
+from support.samples import GEM_SPEC, make_gem
+
+TIME = 1_600_000_000
+FOLDER, INSIDE = tar_member("lib", type=tarfile.DIRTYPE, mode=0o755), tar_member("lib/a", b"1")
+
+
+def deb(data=(FOLDER, INSIDE), **script):
+    control = make_tgz([tar_member("./prerm", b"#!/bin/sh\n", **{"mode": 0o755} | script)])
+    return make_ar({"debian-binary": b"2.0\n", "control.tar.gz": control, "data.tar.gz": make_tgz(data)})
+
+
+def gem(*members):
+    return make_gem(data=make_tgz(members))
+
+
+def both_orders(pack, files):
+    return pack(files), pack(dict(reversed(files.items())))
+
+
+def wheels(first, second):
+    return WHEEL_NAME, *both_orders(lambda files: make_wheel(wheel_files(files)), {first: SOURCE, second: TAMPERED})
+
+
+def condas(info, pkg):
+    parts = {"info-w.tar.zst": {info: SOURCE}, "pkg-w.tar.zst": {pkg: TAMPERED}}
+    return "a.conda", *both_orders(make_zip, {name: zstd.compress(make_tar(files)) for name, files in parts.items()})
+
+
+def by_bzip2():
+    stream = BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("a", SOURCE)
+    return stream.getvalue()
+
+
+def folded(line):
+    return "\r\n ".join(line[at : at + 70] for at in range(0, len(line), 70)) + "\r\n"
+
+
+SDIST = make_tar({"w/PKG-INFO": b"", "w/test.zip": make_zip({"setup.py": TAMPERED})})
+WITH_FOLDER = {"widget/": b""} | wheel_files()
+HARMLESS = {
+    "a control script's group may write": ("a.deb", deb(), deb(mode=0o775)),
+    "a script named like the package": wheels("w-1.data/scripts/widget", "widget/a.py"),
+    "one name in two folders": wheels("w-1.data/purelib/a/x.py", "w-1.data/platlib/b/x.py"),
+    "conda parts that do not meet": condas("info/index.json", "lib/a"),
+    "a folder after its files, in a plain tar": ("a.tar", make_tar([FOLDER, INSIDE]), make_tar([INSIDE, FOLDER])),
+    "a long line that Java reads": ("a.jar", make_jar(folded("A: " + "x" * 500)), make_jar("A: " + "x" * 500 + "\r\n")),
+}
+BLOCKED = [
+    ("owner other than root", "a.deb", deb(), deb(uid=1000)),
+    ("owner other than root", "a.deb", deb(), deb(uname="games")),
+    ("writable by everyone", "a.deb", deb(), deb(mode=0o757)),
+    ("mode of a control script", "a.deb", deb(), deb(mode=0o644)),
+    ("PAX header", "a.deb", deb(), deb(mtime=1.5)),
+    ("comes after what it holds", "a.deb", deb(), deb((INSIDE, FOLDER))),
+    ("comes after what it holds", "a.gem", gem(FOLDER, INSIDE), gem(INSIDE, FOLDER)),
+    ("PAX header", "a.gem", gem(INSIDE), gem(pax_header([("mtime", 1)]), INSIDE)),
+    ("base 256", "a.gem", gem(INSIDE), gem(tar_member("lib/a", b"1", format=tarfile.GNU_FORMAT, mtime=-1))),
+    ("unusual date", "a.gem", make_gem(), make_gem(GEM_SPEC.replace("2024-05-06", "2024-19-06"))),
+    ("false checksums", "a.gem", make_gem(), make_gem(edit=lambda text: text.replace("  data", "   data"))),
+    ("global PAX header", "a.crate", make_tgz([INSIDE]), make_tgz([pax_header([("comment", "a")], b"g"), INSIDE])),
+    ("several compressed members", "a.tgz", make_gzip(SDIST), make_gzip(SDIST[:512]) + make_gzip(SDIST[512:])),
+    ("pip takes the file", "a.tgz", make_gzip(SDIST), make_gzip(SDIST, level=0)),
+    ("last one wins", *wheels("w-1.data/purelib/x.py", "w-1.data/platlib/x.py")),
+    ("last one wins", *wheels("x.py", "other.data/purelib/x.py")),
+    ("last one wins", *wheels("w-1.data/scripts/x", "w-1.data/data/bin/x")),
+    ("last one wins", *wheels("w-1.data/purelib/x.py", "w-1.data/data/lib/python3.11/site-packages/x.py")),
+    ("last one wins", *wheels("w-1.data/headers/x.h", "w-1.data/data/include/python3.11/w/x.h")),
+    ("last one wins", *condas("lib/a", "./lib/a")),
+    ("line for a folder", WHEEL_NAME, make_wheel(WITH_FOLDER, edit=lambda lines: lines[1:]), make_wheel(WITH_FOLDER)),
+    ("blank line", WHEEL_NAME, make_wheel(), make_wheel(edit=lambda lines: ["", *lines])),
+    ("longer than Java", "a.jar", make_jar(folded("A: " + "x" * 600)), make_jar("A: " + "x" * 600 + "\r\n")),
+    ("longer than Java", "a.jar", make_jar(), make_jar("Built-By: " + "x" * 600 + "\r\n")),
+    ("no line of text", "a.jar", make_jar(), make_jar("Built-By: \0\r\n")),
+    ("compression that its installer lacks", "a.jar", make_zip({"a": SOURCE}), by_bzip2()),
+    ("installer lacks", "a.jar", make_jar(), make_jar(deflate=False, late=True)),
+]
+
+
+@pytest.mark.parametrize("case", HARMLESS)
+def test_what_installs_the_same_passes(judge, case):
+    assert judge(*HARMLESS[case]).verdict == "equivalent"
+
+
+@pytest.mark.parametrize("case", BLOCKED, ids=lambda case: case[0])
+def test_what_installs_otherwise_is_a_difference(judge, case):
+    result = judge(*case[1:])
+    assert result.verdict == "different"
+    assert case[0] in result.text
+
+
+def test_every_stabilizer_that_rewrites_has_a_check_or_is_known_to_need_none():
+    rewriting = [stabilizer for stabilizer in (*PASSES, RECORD) if stabilizer.rewrite]
+    assert [s.name for s in rewriting if (s in CHECKS) == (s.name in NEED_NO_CHECK)] == []
+
+
+PRINTS = b"print('source')\n"
+PYC_NAME = importlib.util.cache_from_source("w.py")
+
+
+def pyc(time):
+    code = marshal.dumps(compile("print('bytecode')", "w.py", "exec"))
+    return importlib.util.MAGIC_NUMBER + struct.pack("<3I", 0, time, len(PRINTS)) + code
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [((1, TIME), (TIME, TIME)), ((TIME, 1), (TIME, TIME)), ((5, 5), (TIME, TIME)), ((5, 6), (7, TIME))],
+)
+def test_a_pair_passes_if_python_runs_the_same_of_source_and_bytecode(judge, tmp_path, ours, theirs):
+    pair = [make_tar({"w.py": PRINTS, PYC_NAME: pyc(stated)}, mtime=time) for stated, time in (ours, theirs)]
+    printed = set()
+    for side, data in zip("ab", pair, strict=True):
+        tool("tar", "-xf", write(tmp_path / side / "w.tar", data), cwd=tmp_path / side)
+        printed.add(tool(sys.executable, "-Bc", "import w", cwd=tmp_path / side))
+    verdict = judge("a.tar", *pair, enable=["pyc-source-time"]).verdict
+    assert verdict == ("equivalent" if len(printed) == 1 else "different")
+
+
+def test_a_zip_can_wake_bytecode_by_its_local_time_or_by_an_extra_field(judge):
+    def pack(stated, **source):
+        return make_zip([Member("w.py", PRINTS, **source), Member("w.pyc", pyc(stated))])
+
+    new_year_2025 = 1_735_689_600
+    stamp = extra_field(0x5455, b"\1" + struct.pack("<I", TIME))
+    for awake in pack(new_year_2025), pack(new_year_2025 - 3600), pack(TIME, extra=stamp):
+        assert "in place of its source" in judge("a.zip", pack(1), awake, enable=["pyc-source-time"]).text
+    assert judge("a.zip", pack(1), pack(TIME), enable=["pyc-source-time"]).verdict == "equivalent"

@@ -1,0 +1,125 @@
+"""Each field of a zip may hold what real packers write there, and nothing else."""
+
+import struct
+import zlib
+
+import pytest
+
+from support.archives import SOURCE, Member, extra_field, make_zip
+
+OTHER = Member("other.txt", b"other")
+BOTH = [Member("main.py", SOURCE), OTHER]
+TIMES = extra_field(0x5455, b"\3" + bytes(8))
+SIZES = len(zlib.compress(SOURCE, wbits=-15)), len(SOURCE)
+
+
+def one(name="main.py", data=SOURCE, **fields):
+    return make_zip([Member(name, data, **fields), OTHER])
+
+
+def in_directory(at, value, data=None):
+    data = data or BASE
+    at += data.index(b"PK\1\2")
+    return data[:at] + value + data[at + len(value) :]
+
+
+def with_descriptor(descriptor):
+    """The member's own descriptor is left out, since it is not marked as late."""
+    flags = {"flags": 8}
+    return one(local=flags | {"crc": 0, "packed": 0, "size": 0}, central=flags, after=descriptor)
+
+
+BASE = one()
+USUAL = {
+    "Info-ZIP's times": one(local={"extra": TIMES}, central={"extra": extra_field(0x5455, b"\3" + bytes(4))}),
+    "7-Zip's times": one(central={"extra": extra_field(0xA, bytes(4) + b"\1\0\x18\0" + b"t" * 24)}),
+    "short ids": one(extra=extra_field(0x7875, b"\1\2\xe8\3\1\0")),
+    "the mark of a jar": one(extra=extra_field(0xCAFE, b"")),
+    "text": in_directory(36, b"\1"),
+    "macOS": one(central={"host": 19}),
+    "a stored entry with a descriptor": one(deflate=False, late=True),
+}
+UNUSUAL = [
+    ("system or version", one(central={"host": 2})),
+    ("version needed", one(central={"version": 62})),
+    ("version needed", one(local={"version": 0x0214})),
+    ("unusual flags", one(local={"flags": 0x10}, central={"flags": 0x10})),
+    ("unusual flags", one(central={"flags": 0x8})),
+    ("internal attributes", in_directory(36, b"\4")),
+    ("DOS attributes", one(central={"attributes": 0o100644 << 16 | 0x40})),
+    ("owner to read", one(mode=0o100000)),
+    ("two times", one(local={"time": 1})),
+    ("comment of an entry", one(central={"note": b"\xff"})),
+    ("comment of an entry", one(central={"note": b"x" * 600})),
+    ("0x5455", one(local={"extra": extra_field(0x5455, b"\7" + bytes(4))})),
+    ("0x6375", one(central={"extra": extra_field(0x6375, b"\1" + bytes(4) + b"note")})),
+    ("repeat", one(extra=TIMES * 2)),
+    ("zeros after the central", one(central={"extra": bytes(3)})),
+    ("Unicode path", one(extra=extra_field(0x7075, b"\1" + bytes(4) + b"main.py"))),
+    ("central zip64", one(central={"extra": extra_field(1, struct.pack("<Q", len(SOURCE)))})),
+    ("data descriptor", with_descriptor(struct.pack("<3I", zlib.crc32(SOURCE), *SIZES))),
+    ("data descriptor", with_descriptor(b"PK\7\10" + struct.pack("<I2Q", zlib.crc32(SOURCE), *SIZES))),
+    ("zeros between", one(after=bytes(4))),
+    ("zeros before the first", make_zip(BOTH, before=bytes(4))),
+    ("zeros before the first", bytes(4) + BASE),
+    ("zeros before the directory", make_zip(BOTH, middle=bytes(4))),
+    ("zeros after the end", BASE + bytes(17_000)),
+]
+
+
+@pytest.mark.parametrize("case", USUAL)
+def test_a_usual_spelling_is_erased(judge, case):
+    assert judge("a.zip", BASE, USUAL[case]).verdict == "equivalent"
+
+
+@pytest.mark.parametrize(("words", "data"), UNUSUAL, ids=[words for words, _ in UNUSUAL])
+def test_anything_else_must_be_shared(judge, words, data):
+    result = judge("a.zip", BASE, data)
+    assert result.verdict == "different"
+    assert words in result.text
+    assert judge("a.zip", data, data.replace(b"\xa4\x81", b"\xb4\x81")).verdict == "equivalent"
+
+
+def test_zeros_after_compressed_data_are_refused(judge):
+    assert judge("a.zip", BASE, one(packed=zlib.compress(SOURCE, wbits=-15) + bytes(4))).verdict == "error"
+
+
+def test_an_apk_is_aligned_with_zeros_and_read_by_its_directory(judge):
+    aligned = make_zip([Member("main.py", SOURCE, after=bytes(7)), OTHER], before=bytes(9), middle=bytes(5))
+    assert judge("a.apk", BASE, aligned).verdict == "equivalent"
+    assert "zeros after the end" in judge("a.apk", BASE, BASE + bytes(4)).text
+
+
+@pytest.mark.parametrize("host", [0, 11, 19])
+def test_only_unix_makes_a_symlink_for_every_reader(judge, host):
+    links = (one(data=b"target", mode=0o120777, central={"host": system}) for system in (3, host))
+    assert f"system {host}" in judge("a.zip", *links).text
+
+
+def test_unzip_garbles_a_name_from_dos_unless_both_headers_have_an_extra_field(judge):
+    from_unix, from_dos = one("caf\u00e9"), {"host": 0, "attributes": 0}
+    assert "DOS text" in judge("a.zip", from_unix, one("caf\u00e9", central=from_dos)).text
+    assert "DOS text" in judge("a.zip", from_unix, one("caf\u00e9", central=from_dos, local={"extra": TIMES})).text
+    assert judge("a.zip", from_unix, one("caf\u00e9", central=from_dos, extra=TIMES)).verdict == "equivalent"
+
+
+def test_mavens_mode_on_a_folder_is_erased(judge):
+    assert judge("a.jar", one("d/", b"", mode=0o40755), one("d/", b"", mode=0xFFFF)).verdict == "equivalent"
+
+
+def test_a_stored_entry_with_a_descriptor_must_not_seem_to_end_early(judge):
+    inner = make_zip([Member("inner", b"1", late=True)])
+    assert "holds zip records" in judge("a.zip", one(data=inner), one(data=inner, deflate=False, late=True)).text
+
+
+def test_go_would_use_a_directory_where_the_offsets_point(judge):
+    """With a launcher simply put in front, the stated offset of the directory lies in the last entry."""
+    launcher, content = b"#!/bin/sh\n", b"PK\1\2 decoy"
+    honest = make_zip([Member("a", content)], before=launcher)
+    result = judge("a.zip", honest, launcher + make_zip([Member("a", content, deflate=False)]))
+    assert "second directory" in result.text
+
+
+def test_java_overlooks_a_padded_end_record_after_a_launcher(judge):
+    data = make_zip(BOTH, before=b"#!/bin/sh\n")
+    assert "zeros after the end" in judge("a.jar", data, data + bytes(4)).text
