@@ -1,13 +1,13 @@
-"""The floor for one core: inflate each archive once with isal and hash that. No entry is parsed or checked."""
+"""The floor for one core: inflate each archive once with zlib-ng and hash that. No entry is parsed or checked."""
 
 import hashlib
 import sys
 
-from isal import igzip, isal_zlib
+from zlib_ng import gzip_ng, zlib_ng
 
 for name in sys.argv[1:]:
     if name.endswith("gz"):
-        hashlib.file_digest(igzip.open(name), "sha256")
+        hashlib.file_digest(gzip_ng.open(name), "sha256")
         continue
     import zipfile
 
@@ -18,4 +18,4 @@ for name in sys.argv[1:]:
             lengths = archive.fp.read(4)
             archive.fp.seek(int.from_bytes(lengths[:2], "little") + int.from_bytes(lengths[2:], "little"), 1)
             data = archive.fp.read(info.compress_size)
-            state.update(isal_zlib.decompress(data, -15, info.file_size + 1) if info.compress_type else data)
+            state.update(zlib_ng.decompress(data, -15, info.file_size + 1) if info.compress_type else data)

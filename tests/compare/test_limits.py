@@ -24,8 +24,9 @@ CASES = [
 
 @pytest.mark.parametrize(("field", "name", "data"), CASES, ids=lambda value: value if isinstance(value, str) else "")
 def test_each_limit_names_its_option(judge, field, name, data):
-    assert judge(name, data, data + bytes(512)).verdict == "equivalent"
-    result = judge(name, data, data + bytes(512), Limits(**{field: 0 if field == "max_depth" else 10}))
+    twin = make_jar(time=1) if name == "a.jar" else data + bytes(512)
+    assert judge(name, data, twin).verdict == "equivalent"
+    result = judge(name, data, twin, Limits(**{field: 0 if field == "max_depth" else 10}))
     assert result.verdict == "error"
     assert "limit" in result.text
     assert f"--{field.replace('_', '-')}" in result.text

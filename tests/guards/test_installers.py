@@ -31,7 +31,7 @@ from support.archives import (
     tar_member,
     wheel_files,
 )
-from support.command import tool, write
+from support.command import reprogate, tool, write
 from support.samples import GEM_SPEC, make_gem
 
 TIME = 1_600_000_000
@@ -69,6 +69,26 @@ def by_bzip2():
 
 def folded(line):
     return "\r\n ".join(line[at : at + 70] for at in range(0, len(line), 70)) + "\r\n"
+
+
+def npm(*notes):
+    header = pax_header([*((f"SCHILY.xattr.user.{note}", "x" * 250) for note in notes), ("path", "w/index\u00e9.js")])
+    return make_tgz([tar_member("w/package.json"), header, tar_member("w/index.js")])
+
+
+def with_wide_offset(name):
+    return make_zip([Member(name, central={"offset": 0xFFFFFFFF, "extra": extra_field(1, bytes(8))})])
+
+
+def twice(name, first, second):
+    members = [Member(name, first), Member(name, second)]
+    return "a.jar", make_zip(members), make_zip(members[::-1])
+
+
+def gem_with_two_checksum_lists():
+    with tarfile.open(fileobj=BytesIO(make_gem())) as archive:
+        members = [tar_member(info.name, archive.extractfile(info).read()) for info in archive]
+    return make_tar([*members, members[-1]])
 
 
 SDIST = make_tar({"w/PKG-INFO": b"", "w/test.zip": make_zip({"setup.py": TAMPERED})})
@@ -109,6 +129,16 @@ BLOCKED = [
     ("no line of text", "a.jar", make_jar(), make_jar("Built-By: \0\r\n")),
     ("compression that its installer lacks", "a.jar", make_zip({"a": SOURCE}), by_bzip2()),
     ("installer lacks", "a.jar", make_jar(), make_jar(deflate=False, late=True)),
+    ("zeros after the end", "a.jar", make_jar(), make_jar() + bytes(1)),
+    ("values that would fit", "a.jar", make_zip({"a": b""}), with_wide_offset("a")),
+    ("values that would fit", "a.zip", make_zip({"__main__.py": b""}), with_wide_offset("__main__.py")),
+    ("run of blank lines", "a.jar", make_jar(), make_jar("\r\n" * 100)),
+    ("name after a parameter", "a.jar", make_jar("Export-Package: p;v=1\r\n"), make_jar("Export-Package: v=1;p\r\n")),
+    ("last one wins", *twice("git.properties", b"url=one", b"url=two")),
+    ("zeros among the extra fields", WHEEL_NAME, make_wheel(), make_wheel(extra=bytes(8))),
+    ("beyond the first block", "a.tgz", npm(), npm("a", "b")),
+    ("dropped entries of this name", "a.gem", make_gem(), gem_with_two_checksum_lists()),
+    ("Ruby does not write", "a.gem", make_gem(), make_gem("# A comment\n" + GEM_SPEC)),
 ]
 
 
@@ -158,6 +188,28 @@ def test_a_zip_can_wake_bytecode_by_its_local_time_or_by_an_extra_field(judge):
 
     new_year_2025 = 1_735_689_600
     stamp = extra_field(0x5455, b"\1" + struct.pack("<I", TIME))
-    for awake in pack(new_year_2025), pack(new_year_2025 - 3600), pack(TIME, extra=stamp):
+    after_padding = extra_field(0xD935, bytes(300)) + stamp
+    by_windows = extra_field(0xA, bytes(4) + b"\1\0\x18\0" + struct.pack("<3Q", (TIME + 11_644_473_600) * 10**7, 0, 0))
+    by_fields = (pack(TIME, extra=extra) for extra in (stamp, after_padding, by_windows))
+    for awake in pack(new_year_2025), pack(new_year_2025 - 3600), *by_fields:
         assert "in place of its source" in judge("a.zip", pack(1), awake, enable=["pyc-source-time"]).text
     assert judge("a.zip", pack(1), pack(TIME), enable=["pyc-source-time"]).verdict == "equivalent"
+
+
+def test_a_tree_keeps_the_order_that_its_archives_installer_heeds(tmp_path):
+    rivals = [Member("x", b"1"), Member("x", b"2")]
+    pairs = [
+        wheels("w.data/purelib/x", "w.data/platlib/x")[1:],
+        (make_zip(rivals), make_zip(rivals[::-1], listing=reversed)),
+    ]
+    for pair in pairs:
+        files = (write(tmp_path / side / "a.zip", data) for side, data in zip("ab", pair, strict=True))
+        assert "order of entries" in reprogate("compare", "--across-formats", *files, code=1).stdout
+
+
+def test_a_conda_part_may_share_its_name_with_a_link(judge):
+    members = [
+        Member("pkg-w.tar.zst", b"x", mode=0o120777),
+        Member("pkg-w.tar.zst", zstd.compress(make_tar({"a": b""}))),
+    ]
+    assert judge("a.conda", make_zip(members), make_zip(members[::-1])).verdict == "different"

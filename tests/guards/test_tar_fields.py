@@ -42,6 +42,8 @@ USUAL = {
     "seven digits of checksum": with_checksum(b"%07o\0"),
     "uv's PAX header": with_pax_header(0, b"PaxHeaders/12"),
     "GNU tar's PAX header": with_pax_header(0, b"./PaxHeaders.4711/main.py"),
+    "Commons Compress's PAX header": with_pax_header(0, b"./PaxHeaders.X/main.py"),
+    "an empty user, from node-tar": with_records(("uname", "")),
     "one end block": MAIN + OTHER + bytes(512),
 }
 UNUSUAL = [
@@ -81,6 +83,10 @@ UNUSUAL = [
     ("NODETAR.mode", with_records(("NODETAR.mode", 1))),
     ("global PAX header", make_tar([pax_header([("mtime", 1)], b"g"), MAIN, OTHER])),
     ("end of the tar", MAIN + OTHER + bytes(513)),
+    ("end of the tar", MAIN + OTHER + bytes(2 << 20)),
+    ("named like a file", with_pax_header(0, b"\xb5\xfd/PaxHeader/main.py")),
+    ("extended attribute User.note", with_records(("SCHILY.xattr.User.note", "x"))),
+    ("end of a GNU long name", make_tar([tar_member("././@LongLink", b"main.py", type=b"L"), MAIN, OTHER])),
 ]
 AMBIGUOUS = [
     ("signed or unterminated", with_checksum(b"%08o")),
@@ -89,6 +95,8 @@ AMBIGUOUS = [
     ("not a sparse file", patched(483, b"00000000001\0", GNU_MAIN)),
     ("another record", with_records(("comment", "\n7 size"))),
     ("another record", with_records(("comment", "1 GNU.sparse.offset=5"))),
+    ("another record", with_records(("SCHILY.xattr.user.a", "1 hdrcharset=x"))),
+    ("GNU.sparse.name has the value", with_records(("GNU.sparse.name", ""))),
     ("after the start", make_tar([MAIN, pax_header([("comment", "a")], b"g"), OTHER])),
     ("padded length", make_tar([tar_member("PaxHeader", b"012 mtime=1\n", type=b"x"), MAIN, OTHER])),
 ]
@@ -161,3 +169,22 @@ def test_npm_ignores_a_pax_name_with_a_line_end(judge):
 def test_who_may_use_a_device_counts(judge):
     pair = (make_tar([tar_member("mem", type=tarfile.CHRTYPE, mode=mode)]) for mode in (0o600, 0o666))
     assert "access to the device" in judge("a.tar", *pair).text
+
+
+def test_gnu_tar_does_not_expand_a_sparse_file_that_has_stars_times(judge):
+    member = sparse_member("disk", "1.0")
+    starred = member[:1024] + bent(member[1024:], 476, b"14000000000 14000000000 ")
+    assert "unusual sparse file" in judge("a.tar", make_tar([member]), make_tar([starred])).text
+
+
+def test_a_stand_in_may_not_gain_slashes(judge):
+    name = "w/" + "d" * 100 + "/index.js"
+    forged = make_tar([pax_header([("path", name)]), tar_member("w" + "/" * 90 + "index.js")])
+    assert "other name" in judge("a.tar", make_tar({name: b""}), forged).text
+
+
+def test_commons_compress_keeps_seven_bits_of_a_name(judge):
+    header = bent(pax_header([("path", "w/caf\u00e9")]), 0, b"./PaxHeaders.X/w_cafi")
+    assert (
+        judge("a.tar", make_tar({"w/caf\u00e9": b""}), make_tar([header, tar_member("w/caf?")])).verdict == "equivalent"
+    )

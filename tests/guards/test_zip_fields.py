@@ -32,11 +32,13 @@ def with_descriptor(descriptor):
 BASE = one()
 USUAL = {
     "Info-ZIP's times": one(local={"extra": TIMES}, central={"extra": extra_field(0x5455, b"\3" + bytes(4))}),
-    "7-Zip's times": one(central={"extra": extra_field(0xA, bytes(4) + b"\1\0\x18\0" + b"t" * 24)}),
+    "7-Zip's times": one(
+        central={"extra": extra_field(0xA, bytes(4) + b"\1\0\x18\0" + struct.pack("<3Q", 133 * 10**15, 0, 0))}
+    ),
     "short ids": one(extra=extra_field(0x7875, b"\1\2\xe8\3\1\0")),
     "the mark of a jar": one(extra=extra_field(0xCAFE, b"")),
     "text": in_directory(36, b"\1"),
-    "macOS": one(central={"host": 19}),
+    "macOS": one(central={"host": 19, "attributes": 0o100644 << 16 | 0x4000}),
     "a stored entry with a descriptor": one(deflate=False, late=True),
 }
 UNUSUAL = [
@@ -48,7 +50,13 @@ UNUSUAL = [
     ("internal attributes", in_directory(36, b"\4")),
     ("DOS attributes", one(central={"attributes": 0o100644 << 16 | 0x40})),
     ("owner to read", one(mode=0o100000)),
-    ("two times", one(local={"time": 1})),
+    ("unusual time", one(local={"time": 1})),
+    ("unusual time", one(time=0x5BA10000)),
+    ("owner to read", one(mode=0)),
+    ("0x5455", one(extra=extra_field(0x5455, b"\1" + struct.pack("<i", -1)))),
+    ("0x000a", one(central={"extra": extra_field(0xA, bytes(4) + b"\1\0\x18\0" + bytes(24))})),
+    ("before a data descriptor", one(late=True, local={"crc": 0xFFFFFFFF})),
+    ("before a data descriptor", one(late=True, local={"packed": SIZES[0]})),
     ("comment of an entry", one(central={"note": b"\xff"})),
     ("comment of an entry", one(central={"note": b"x" * 600})),
     ("0x5455", one(local={"extra": extra_field(0x5455, b"\7" + bytes(4))})),
@@ -122,4 +130,26 @@ def test_go_would_use_a_directory_where_the_offsets_point(judge):
 
 def test_java_overlooks_a_padded_end_record_after_a_launcher(judge):
     data = make_zip(BOTH, before=b"#!/bin/sh\n")
-    assert "zeros after the end" in judge("a.jar", data, data + bytes(4)).text
+    assert "zeros after the end" in judge("a.zip", data, data + bytes(4)).text
+
+
+def test_a_symlink_may_not_be_padded_with_empty_blocks(judge):
+    link = {"data": b"target", "mode": 0o120777}
+    padded = b"\0\0\0\xff\xff" * 10 + zlib.compress(b"target", wbits=-15)
+    assert "packed size of a symlink" in judge("a.zip", one(**link), one(**link, packed=padded)).text
+
+
+def test_bsdtar_would_take_a_zip_for_the_disc_image_that_shows_in_it(judge):
+    image = bytes(32769 - 30 - len("main.py")) + b"CD001"
+    assert "disc image" in judge("a.zip", one(data=image), one(data=image, deflate=False)).text
+
+
+def test_a_deflate_stream_that_zlib_refuses_is_refused(judge):
+    """One dynamic block whose literal code is incomplete: only the end of the block has a code, of two bits."""
+    lengths = "".join(f"{length:03b}"[::-1] for length in (0, 0, 1, 2, *[0] * 11, 2))
+    zeros = "0" + f"{138 - 11:07b}"[::-1] + "0" + f"{118 - 11:07b}"[::-1]
+    bits = "1" + "01" + "0" * 10 + f"{16 - 4:04b}"[::-1] + lengths + zeros + "11" + "10" + "00"
+    stream = int(bits[::-1], 2).to_bytes(-(-len(bits) // 8), "little")
+    with pytest.raises(zlib.error, match="invalid literal/lengths set"):
+        zlib.decompress(stream, -15)
+    assert judge("a.zip", one(data=b""), one(data=b"", packed=stream)).verdict == "error"

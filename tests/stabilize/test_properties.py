@@ -10,7 +10,7 @@ from pathlib import Path
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from reprogate.archive.codecs import ZlibInflater, one_stream
+from reprogate.archive.codecs import Inflater, one_stream
 from reprogate.archive.content import Scratch, read
 from reprogate.archive.cursor import CHUNK, Cursor
 from reprogate.archive.landing import landing
@@ -120,8 +120,8 @@ def test_changing_a_name_a_type_or_a_byte_loses_the_verdict(tree, suffix, habit,
 
 
 @given(st.binary(min_size=1, max_size=9), st.sampled_from([0, 1, CHUNK, 3 * CHUNK + 1]), st.binary(max_size=9))
-def test_the_fallback_inflater_stops_where_the_stream_does(unit, size, after):
+def test_the_inflater_stops_where_the_stream_does(unit, size, after):
     data = (unit * size)[:size]
     source = Cursor(iter([zlib.compress(data, wbits=-15) + after]))
-    assert b"".join(one_stream(ZlibInflater(), source)) == data
+    assert b"".join(one_stream(Inflater(), source)) == data
     assert b"".join(source.rest()) == after

@@ -2,9 +2,8 @@
 
 import struct
 import sys
-import zlib
 from collections.abc import Callable, Iterator
-from typing import Protocol, cast
+from typing import Protocol
 
 from reprogate.archive.cursor import CHUNK, Cursor
 from reprogate.archive.errors import ArchiveError, LimitError, damaged
@@ -25,11 +24,22 @@ class Decompressor(Protocol):
     def decompress(self, data: bytes, max_length: int, /) -> bytes: ...
 
 
-class ZlibInflater:
-    """Raw deflate through zlib, for platforms where isal has no wheel."""
+try:
+    # Twice as fast, and it refuses the same streams. A faster inflater that is more lenient would pass a file that
+    # installers cannot read.
+    from zlib_ng import zlib_ng as zlib
+except ImportError:
+    import zlib  # type: ignore[no-redef]
+
+crc32: Callable[[bytes, int], int] = zlib.crc32
+_RAW = -15
+
+
+class Inflater:
+    """Raw deflate, with the interface of the other decompressors."""
 
     def __init__(self) -> None:
-        self._state = zlib.decompressobj(-15)
+        self._state = zlib.decompressobj(_RAW)
         self.eof, self.needs_input, self.unused_data = False, True, b""
 
     def decompress(self, data: bytes, max_length: int, /) -> bytes:
@@ -39,15 +49,14 @@ class ZlibInflater:
         return out
 
 
-inflater: Callable[[], Decompressor] = ZlibInflater
-crc32: Callable[[bytes, int], int] = zlib.crc32
-try:
-    from isal import igzip_lib, isal_zlib
-except ImportError:
-    pass
-else:
-    inflater = cast("Callable[[], Decompressor]", igzip_lib.IgzipDecompressor)
-    crc32 = isal_zlib.crc32
+def inflated(data: bytes, size: int) -> bytes | None:
+    """A small stream in one step. None unless it is sound, and ends with `data` and within `size` bytes."""
+    state = zlib.decompressobj(_RAW)
+    try:
+        out = state.decompress(data, size + 1)
+    except Exception:  # Each library has its own error class. Streaming says what is wrong.
+        return None
+    return out if state.eof and not state.unused_data else None
 
 
 def bzip2() -> Decompressor:

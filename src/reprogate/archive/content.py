@@ -55,7 +55,7 @@ def expanded_chunks(span: Span, size: int) -> Iterator[bytes]:
     if method in (LZMA, LZMA_UNMARKED):
         state = codecs.zip_lzma(source, None if method == LZMA else size)
     else:
-        state = codecs.inflater() if method == DEFLATE else codecs.bzip2()
+        state = codecs.Inflater() if method == DEFLATE else codecs.bzip2()
     yield from codecs.one_stream(state, source)
     # Not even zeros: a streaming reader looks for the next header where the compressed data ends.
     if source.peek(1):

@@ -55,7 +55,11 @@ class Budget:
         if len(name) > _ORDINARY_NAME:
             # Each folder on the way to a name is a string of its own, so the cost grows with length times depth.
             depth = name.count(b"/") + name.count(b"\\")
-            self.count(len(name) * (depth + 4) // _BYTES_AN_ENTRY)
+            self.count_bytes(len(name) * (depth + 4))
+
+    def count_bytes(self, size: int) -> None:
+        """Of memory or of slow parsing."""
+        self.count(size // _BYTES_AN_ENTRY)
 
     def count_records(self, records: int) -> None:
         """PAX records, sparse regions and extra fields cost time and memory too, and compress to almost nothing."""

@@ -63,6 +63,8 @@ def _compressed(file: Span, compression: str, promised: str, scratch: Scratch) -
     source = Cursor(scratch.keeping(expansion.chunks()))
     head = source.peek(BLOCK)
     if _is_tar(head, promised):
+        if inner := compression_of(head):
+            raise ambiguous(f"it holds both a tar archive and a {inner} stream")
         archive = read_tar(source, home, scratch)
     elif promised == "tar":
         raise _broken_promise(promised, head)

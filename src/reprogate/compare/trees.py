@@ -101,7 +101,7 @@ def as_tree(stored: Guarded, root: bytes, comments: str, folders: Container[byte
         facts.append(Fact("archive comment", fingerprint(archive.comment)))
     for name, fact in sorted(stored.doubts):
         facts.append(fact._replace(what=f"{fact.what} ({fingerprint(name)})") if name else fact)
-    facts += (Fact("order of entries", item.why, True) for item in sorted(stored.order) if item.is_irregular)
+    facts += (item.as_fact() for item in sorted(stored.order) if item.is_irregular)
     return Archive(TREE, entries, facts=tuple(facts))
 
 

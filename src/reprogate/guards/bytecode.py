@@ -3,6 +3,8 @@
 import re
 import struct
 from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 from reprogate.archive.content import chunks
 from reprogate.archive.cursor import Cursor
@@ -20,6 +22,13 @@ _PYC = rb"(?s)(?:(.*/)?__pycache__/([^/]+?)\.[^./]+(?:\.opt-[^./]+)?|(.+))\.py[c
 _HEADER_SIZE = 16
 # A zip's times are local ones, to two seconds. Time zones are whole quarters of an hour, up to 14 hours from UTC.
 _ZONE_STEP, _FARTHEST_ZONE, _ZIP_PRECISION = 900, 14 * 3600, 2
+# More than these in a header are irregular anyway.
+_MOST_TIMES = 4
+
+
+class _Time(NamedTuple):
+    where: str
+    seconds: int
 
 
 def bytecode_doubts(package: Package) -> Iterator[Doubt]:
@@ -28,7 +37,7 @@ def bytecode_doubts(package: Package) -> Iterator[Doubt]:
     if not compiled or archive.format not in ("tar", "zip"):
         return
     sources = dict(zip(landings(archive.entries), archive.entries, strict=True))
-    extras = _extra_fields(archive) if archive.format == "zip" else {}
+    extras = _more_times(archive) if archive.format == "zip" else {}
     kept = {entry.place: entry for entry in package.entries}
     for entry in compiled:
         match = re.fullmatch(_PYC, landing(entry.name))
@@ -37,12 +46,12 @@ def bytecode_doubts(package: Package) -> Iterator[Doubt]:
         if not source or entry.place not in kept or (at := pyc_time_at(head)) is None:
             continue
         (stated,) = struct.unpack_from("<I", head, at)
-        if when := _when_it_runs(stated, source, archive.format, extras.get(source.place, b"")):
+        if when := _when_it_runs(stated, source, archive.format, extras.get(source.place, [])):
             was_erased = kept[entry.place].sha256 != entry.sha256
             yield Doubt(entry.name, Fact("bytecode that runs in place of its source", when, is_irregular=was_erased))
 
 
-def _when_it_runs(stated: int, source: Entry, format: str, extra: bytes) -> str:
+def _when_it_runs(stated: int, source: Entry, format: str, more_times: list[_Time]) -> str:
     """Nothing if it never does."""
     if source.kind != FILE:
         return f"if the link's target has the time {stated}"
@@ -53,13 +62,23 @@ def _when_it_runs(stated: int, source: Entry, format: str, extra: bytes) -> str:
     zone = round(distance / _ZONE_STEP) * _ZONE_STEP
     if abs(zone) <= _FARTHEST_ZONE and abs(distance - zone) <= _ZIP_PRECISION:
         cases.append(f"in the time zone {zone // 60:+} minutes from UTC")
-    if struct.pack("<I", stated) in extra:
-        cases.append("by the time in an extra field")
-    return " and ".join(cases)
+    # Each extractor has its own order of preference, so it matters which fields there are.
+    if cases or any(time.seconds % 2**32 == stated for time in more_times):
+        cases += (f"{'by' if time.seconds % 2**32 == stated else 'not by'} {time.where}" for time in more_times)
+    return ", ".join(cases)
 
 
-def _extra_fields(archive: Archive) -> dict[int, bytes]:
-    """Those of both headers of each source, by its place."""
-    items = read_directory(archive.file, read_end(archive.file))
-    sources = (item for item in items if item.name.lower().endswith(b".py"))
-    return {item.offset: item.extra[:256] + read_local(archive.file, item)[2][:256] for item in sources}
+def _more_times(archive: Archive) -> dict[int, list[_Time]]:
+    """Those in the extra fields of each source, by its place."""
+    from reprogate.guards.zip.extra import CENTRAL, LOCAL, modification_times
+
+    times = {}
+    for item in read_directory(archive.file, read_end(archive.file)):
+        if item.name.lower().endswith(b".py"):
+            _, _, local_extra = read_local(archive.file, item)
+            times[item.offset] = [
+                _Time(f"the {header} field 0x{key:04x}", seconds)
+                for header, extra in ((CENTRAL, item.extra), (LOCAL, local_extra))
+                for key, seconds in islice(modification_times(extra), _MOST_TIMES)
+            ]
+    return times

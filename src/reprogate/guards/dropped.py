@@ -1,5 +1,6 @@
 """Dropping an entry excuses its content at its own path, and nothing else."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from reprogate.archive.landing import landing, landings, parents
@@ -21,6 +22,9 @@ def hidden_by_dropping(package: Package) -> Iterator[Doubt]:
     # A file at one of these takes the place of a folder that is needed, and a folder that of a file.
     kept_folders = {parent for path in kept_paths for parent in parents(path)}
     kept_files = set(landings([entry for entry in package.entries if entry.kind != FOLDER]))
+    dropped = Counter(entry.name for entry in everything if (entry.name, entry.kind) not in kept)
+    # RubyGems refuses a name that stands twice.
+    yield from (Doubt(name, Fact("dropped entries of this name", str(n))) for name, n in dropped.items() if n > 1)
     for number, entry in enumerate(everything, 1):
         if (entry.name, entry.kind) in kept:
             continue

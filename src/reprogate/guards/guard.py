@@ -1,6 +1,7 @@
 """Run every guard over a stabilized package. Only what comes out of here can be compared."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from reprogate.archive.content import Scratch
@@ -8,13 +9,14 @@ from reprogate.archive.errors import ArchiveError
 from reprogate.archive.model import Archive, Entry, Fact
 from reprogate.guards import installers
 from reprogate.guards.bytecode import bytecode_doubts
-from reprogate.guards.contents.checks import content_doubts
+from reprogate.guards.contents.checks import content_facts
 from reprogate.guards.deb import deb_doubts
 from reprogate.guards.dropped import hidden_by_dropping
-from reprogate.guards.facts import WHOLE, Doubt, HeaderFacts
+from reprogate.guards.facts import WHOLE, Doubt, HeaderFacts, digest_of
 from reprogate.guards.installers import Installer, installers_of, read_by_all
 from reprogate.guards.installing import order_constraints
 from reprogate.guards.order import Constraint
+from reprogate.guards.second_reading import zip_reading_facts
 from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.engine import stabilize
 from reprogate.stabilize.interface import Package
@@ -28,19 +30,16 @@ class Guarded(NamedTuple):
     order: set[Constraint]
     inner: dict[bytes, list["Guarded"]]
 
-    def irregularities(self) -> Iterator[Doubt]:
-        """What no real packer writes, here or in a nested archive."""
+    def findings(self) -> Iterator[Doubt]:
+        """All that the guards found, here and in nested archives."""
         archive = self.package.archive
-        found = [
-            *(Doubt(WHOLE, fact) for fact in archive.facts),
-            *(Doubt(entry.name, fact) for entry in archive.entries for fact in entry.facts),
-            *sorted(self.doubts),
-            *(Doubt(item.name, Fact("order of entries", item.why, item.is_irregular)) for item in sorted(self.order)),
-        ]
-        yield from (doubt for doubt in found if doubt.fact.is_irregular)
-        for inners in self.inner.values():
-            for inner in inners:
-                yield from inner.irregularities()
+        yield from (Doubt(WHOLE, fact) for fact in archive.facts)
+        yield from sorted(Doubt(entry.name, fact) for entry in archive.entries for fact in entry.facts)
+        yield from sorted(self.doubts)
+        yield from (Doubt(item.name, item.as_fact()) for item in sorted(self.order))
+        for name in sorted(self.inner):
+            for inner in self.inner[name]:
+                yield from inner.findings()
 
 
 def stabilize_and_guard(archive: Archive, name: str, selection: Selection, scratch: Scratch, depth: int = 0) -> Guarded:
@@ -53,10 +52,28 @@ def guard(package: Package, scratch: Scratch) -> Guarded:
     # A tree has no headers. Its entries keep the facts of the archive that it was made from.
     if package.archive.format != "tree":
         _attach(_header_facts(package, readers, scratch), package)
-    doubts = {*content_doubts(package, scratch), *hidden_by_dropping(package), *bytecode_doubts(package)}
+    of_content = list(content_facts(package, scratch))
+    doubts = {Doubt(entry.name, fact) for entry, fact in of_content}
+    doubts.update(hidden_by_dropping(package), bytecode_doubts(package))
     if package.kind in ("deb-control", "deb-data") and package.archive.format == "tar":
         doubts.update(deb_doubts(package))
-    return Guarded(package, doubts, order_constraints(package, readers), inner)
+    entries = _told_apart(package.entries, of_content, inner)
+    return Guarded(package, doubts, order_constraints(package, entries, readers), inner)
+
+
+def _told_apart(
+    entries: list[Entry], of_content: list[tuple[Entry, Fact]], inner: dict[bytes, list[Guarded]]
+) -> list[Entry]:
+    """Entries that stabilize to the same bytes are still unequal rivals if the guards found other things in them."""
+    found: dict[int, list[object]] = {}
+    for entry, fact in of_content:
+        found.setdefault(entry.place, []).append(fact)
+    for opened in chain.from_iterable(inner.values()):
+        found.setdefault(opened.package.place, []).extend(opened.findings())
+    marks = {place: Fact("findings", digest_of(items)) for place, items in found.items() if items}
+    return (
+        [e._replace(facts=(*e.facts, marks[e.place])) if e.place in marks else e for e in entries] if marks else entries
+    )
 
 
 def _guard_inner(name: bytes, packages: list[Package], scratch: Scratch) -> list[Guarded]:
@@ -91,9 +108,7 @@ def _header_facts(package: Package, readers: tuple[Installer, ...], scratch: Scr
 
         found.of_archive.extend(compression_facts(archive, readable, scratch.budget.limits))
     if installers.PIP in readers:
-        from reprogate.guards.second_reading import zip_reading_facts
-
-        found.of_archive.extend(zip_reading_facts(archive))
+        found.of_archive.extend(zip_reading_facts(archive.file))
     return found
 
 

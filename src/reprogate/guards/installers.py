@@ -14,6 +14,7 @@ GLOBAL_PAX = "global PAX header"
 LONG_NAME = "GNU long name"
 SPARSE = "sparse file"
 BINARY_NAME = "PAX name that is not UTF-8"
+LATE_UTF8 = "name that is not ASCII, beyond the first block of its header"
 BINARY_NUMBER = "time or size in base 256"
 MORE_TIMES = "times in the name prefix"
 UNTYPED_FOLDER = "folder without a type"
@@ -24,6 +25,8 @@ PADDING = "zeros after the end"
 RARE_METHOD = "bzip2 or LZMA"
 LATE_STORED = "stored entry with a data descriptor"
 GAPS = "zeros between entries"
+NEEDLESS_ZIP64 = "zip64 for values that would fit"
+ZERO_FIELDS = "zeros among the extra fields"
 
 
 class Installer(NamedTuple):
@@ -35,23 +38,25 @@ def _installer(name: str, *reads: str) -> Installer:
     return Installer(name, frozenset(reads))
 
 
-_MODERN_TAR = PAX, LONG_NAME, BINARY_NUMBER, MORE_TIMES, PADDING
+_MODERN_TAR = PAX, LONG_NAME, LATE_UTF8, BINARY_NUMBER, MORE_TIMES, PADDING
 
 # For an archive that is no package: GNU tar, bsdtar, unzip, and the libraries of Python and Go.
 ANY = _installer("an extractor", *_MODERN_TAR, GLOBAL_PAX, SPARSE, BINARY_NAME, UNTYPED_FOLDER, MEMBERS)
-ANY_ZIP = _installer("an extractor", PADDING, RARE_METHOD, LATE_STORED)
+ANY_ZIP = _installer("an extractor", PADDING, RARE_METHOD, LATE_STORED, NEEDLESS_ZIP64, ZERO_FIELDS)
+WHEEL = _installer("pip or uv", PADDING, RARE_METHOD, LATE_STORED, NEEDLESS_ZIP64)
+ZIPIMPORT = _installer("Python", PADDING, LATE_STORED, ZERO_FIELDS)
 # uv stops after the first compressed member.
 PIP = _installer("pip or uv", *_MODERN_TAR, GLOBAL_PAX, BINARY_NAME)
-NPM = _installer("npm", *_MODERN_TAR, GLOBAL_PAX, MEMBERS)
+NPM = _installer("npm", PAX, LONG_NAME, BINARY_NUMBER, MORE_TIMES, PADDING, GLOBAL_PAX, MEMBERS)
 CARGO = _installer("cargo", *_MODERN_TAR)
 CONDA = _installer("conda", *_MODERN_TAR, BINARY_NAME)
-DPKG = _installer("dpkg", LONG_NAME, BINARY_NUMBER)
+DPKG = _installer("dpkg", LONG_NAME, LATE_UTF8, BINARY_NUMBER)
 # It takes an extended header for a file, and clears that file's path.
 RUBYGEMS = _installer("RubyGems")
-JAVA = _installer("Java", PADDING)
+JAVA = _installer("Java", ZERO_FIELDS)
 # It reads only the directory, and aligns entries with zeros.
-ANDROID = _installer("Android", GAPS, LATE_STORED)
-OTHER_ZIP = _installer("its installer", PADDING, LATE_STORED)
+ANDROID = _installer("Android", GAPS, LATE_STORED, ZERO_FIELDS)
+OTHER_ZIP = _installer("its installer", PADDING, LATE_STORED, ZERO_FIELDS)
 
 _BY_KIND = {
     "crate": CARGO,
@@ -65,7 +70,6 @@ _BY_KIND = {
     "apk": ANDROID,
     "conda": OTHER_ZIP,
     "zip": OTHER_ZIP,
-    "wheel": ANY_ZIP,
 }
 _PYTHON_FILES = (b"PKG-INFO", b"setup.py", b"pyproject.toml")
 _NPM_FILE = b"package.json"
@@ -76,12 +80,21 @@ def installers_of(package: Package) -> tuple[Installer, ...]:
     """A tar can be a package for both pip and npm."""
     if package.kind in _BY_KIND:
         return (_BY_KIND[package.kind],)
+    if package.archive.format == "zip":
+        return _of_plain_zip(package)
     markers = (*_PYTHON_FILES, _NPM_FILE)
     names = [entry.name for entry in package.archive.entries if entry.name.endswith(markers)]
     found = {name.rpartition(b"/")[2] for name in names if _is_at_the_top(name)}
     installers = [PIP] if found.intersection(_PYTHON_FILES) else []
     installers += [NPM] if _NPM_FILE in found else []
     return tuple(installers) or (ANY,)
+
+
+def _of_plain_zip(package: Package) -> tuple[Installer, ...]:
+    names = [entry.name for entry in package.archive.entries]
+    installers = [WHEEL] if any(name.endswith(b".dist-info/WHEEL") for name in names) else []
+    installers += [ZIPIMPORT] if b"__main__.py" in names or b"EGG-INFO/PKG-INFO" in names else []
+    return tuple(installers) or (ANY_ZIP,)
 
 
 def read_by_all(installers: tuple[Installer, ...]) -> frozenset[str]:

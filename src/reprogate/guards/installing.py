@@ -18,16 +18,17 @@ _LIBRARY_FOLDER = rb"(?s).*?(?:^|/)(?:site-packages|dist-packages|lib/python)/"
 _SCRIPT_FOLDER, _HEADER_FOLDER = rb"(?:local/)?(?:bin|scripts)/", rb"(?:local/)?include/"
 
 
-def order_constraints(package: Package, readers: tuple[Installer, ...]) -> set[Constraint]:
-    entries = package.entries
+def order_constraints(package: Package, entries: list[Entry], readers: tuple[Installer, ...]) -> set[Constraint]:
     if package.archive.format == "ar":
         names = [entry.name for entry in entries]
         return {Constraint(WHOLE, "linkers and dpkg take members in order", digest_of(names))}
     found = set(_in_this_order(entries, package, readers))
     if found and package.archive.format == "zip":
         # Streaming readers follow the file, and others the directory.
-        in_file = _in_this_order(sorted(entries, key=attrgetter("place")), package, readers)
-        found |= {item._replace(arrangement=f"in the file: {item.arrangement}") for item in in_file}
+        in_file = set(_in_this_order(sorted(entries, key=attrgetter("place")), package, readers))
+        found |= {
+            item._replace(arrangement=f"in the file: {item.arrangement}", is_irregular=True) for item in in_file ^ found
+        }
     return found
 
 
@@ -92,8 +93,8 @@ def _spread(path: bytes) -> bytes:
 
 def _conda(parts: list[Entry], package: Package) -> Iterator[Constraint]:
     """All parts are unpacked into one folder, and some installers take them in the zip's order."""
-    opened = {name: iter(inner) for name, inner in package.inner.items()}
-    inners = [next(opened[part.name]).entries for part in parts if part.name in opened]
+    opened = {inner.place: inner.entries for inners in package.inner.values() for inner in inners}
+    inners = [opened[part.place] for part in parts if part.place in opened]
     together = [entry for inner in inners for entry in inner]
     apart = [item for inner in inners for item in constraints(inner, landings(inner))]
     yield from _only_new(constraints(together, landings(together)), apart)

@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from reprogate.archive.landing import landing
-from reprogate.archive.model import FOLDER, HARD_LINK, SYMLINK, Entry
+from reprogate.archive.model import FOLDER, HARD_LINK, SYMLINK, Entry, Fact
 from reprogate.guards.facts import digest_of
 
 substance = itemgetter(*map(Entry._fields.index, ("kind", "size", "sha256", "link", "facts")))
@@ -24,6 +24,9 @@ class Constraint(NamedTuple):
     # A digest of what must come before what.
     arrangement: str
     is_irregular: bool = False
+
+    def as_fact(self) -> Fact:
+        return Fact(f"order of entries, where {self.why}", self.arrangement, self.is_irregular)
 
 
 def whole_order(name: bytes, why: str, entries: list[Entry]) -> Constraint:

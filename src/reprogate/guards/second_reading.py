@@ -1,13 +1,34 @@
-"""pip takes any file for a zip if it finds a zip's end record near its end, whatever else the file is."""
+"""Readers that choose a format by looking inside the file, and so can take some of its content for the whole.
+
+Order and compression decide whether content shows at such a place. If it does, the two files must be the same bytes.
+"""
 
 from collections.abc import Iterator
 
-from reprogate.archive.model import Archive, Fact
+from reprogate.archive.content import read_part
+from reprogate.archive.model import Fact, Span
 from reprogate.archive.zip.end import find_end
 from reprogate.guards.facts import as_content
 
+_ISO_MAGIC, _ISO_MAGIC_AT = b"CD001", 32769
+# After the start of a program, libarchive searches this far for a 7z or cab archive that the program would extract.
+_PROGRAM_MAGICS, _PAYLOAD_MAGICS, _SEARCHED = (b"MZ", b"\x7fELF"), (b"7z\xbc\xaf\x27\x1c", b"MSCF\0\0\0\0"), 0x61000
 
-def zip_reading_facts(archive: Archive) -> Iterator[Fact]:
-    """Order and compression decide whether a zip among the content shows there, and then what is read from it."""
-    if find_end(archive.file) is not None:
-        yield as_content("end record of a zip, for which pip takes the file", archive.file)._replace(is_irregular=True)
+
+def zip_reading_facts(file: Span) -> Iterator[Fact]:
+    """pip takes any file for a zip if it finds a zip's end record near its end."""
+    if find_end(file) is not None:
+        yield _whole("end record of a zip, for which pip takes the file", file)
+
+
+def other_format_facts(file: Span, launcher: Span) -> Iterator[Fact]:
+    """libarchive prefers these formats to zip."""
+    head = read_part(file, 0, min(file.length, _SEARCHED if launcher.length else _ISO_MAGIC_AT + len(_ISO_MAGIC)))
+    if head.startswith(_ISO_MAGIC, _ISO_MAGIC_AT):
+        yield _whole("start of a disc image, for which bsdtar takes the file", file)
+    if head.startswith(_PROGRAM_MAGICS) and any(head.find(magic, launcher.length) >= 0 for magic in _PAYLOAD_MAGICS):
+        yield _whole("start of a 7z or cab archive, for which bsdtar takes the file", file)
+
+
+def _whole(what: str, file: Span) -> Fact:
+    return as_content(what, file)._replace(is_irregular=True)

@@ -72,6 +72,10 @@ class _Engine:
         if is_read and entry.size * stabilizer.cost > self._limits.max_metadata:
             raise self._limits.exceeded("max_metadata", f"the memory that {stabilizer.name} needs for it")
         data = read(entry) if is_read else b""
+        if stabilizer.cost > 1:
+            self._scratch.budget.count_bytes(len(data) * stabilizer.cost)
+        if stabilizer.parses_lines:
+            self._scratch.budget.count_records(data.count(b"\n") + data.count(b"\r"))
         package.rewritten.append((stabilizer, entry))
         new = stabilizer.rewrite(data, site) if stabilizer.rewrite else data
         result = None if new is None else entry if new == data else self._scratch.refill(entry, [new])
@@ -92,6 +96,7 @@ class _Engine:
                 raise
             # Test suites ship broken archives. Left as they are, they are compared byte for byte.
             return entry
+        inner.place = entry.place
         package.inner.setdefault(entry.name, []).append(inner)
         result = self._scratch.refill(entry, map(bytes, stabilized_chunks(inner)))
         package.steps[stabilizer.name, entry.name] = Step(entry.sha256, result.sha256)

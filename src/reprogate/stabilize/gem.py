@@ -85,6 +85,7 @@ RUBYGEMS_VERSION = _on_metadata(
     _fixing("rubygems_version", "0.0.0", _is_version),
     b"rubygems_version",
 )
+ONE_STYLE = _on_metadata("yaml-normalize", "quoting and folding in the specification", _in_one_style)
 PASSES = (
     CHECKSUMS,
     SIGNATURES,
@@ -93,5 +94,5 @@ PASSES = (
     DATE,
     RUBYGEMS_VERSION,
     _on_metadata("cert-chain", "the signer's certificates", _fixing("cert_chain", "[]", _is_chain), b"cert_chain"),
-    _on_metadata("yaml-normalize", "quoting and folding in the specification", _in_one_style),
+    ONE_STYLE,
 )

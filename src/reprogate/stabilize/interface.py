@@ -25,6 +25,8 @@ class Package:
     def __init__(self, kind: str, archive: Archive) -> None:
         self.kind = kind
         self.archive = archive
+        # For a nested archive, the place of the entry that holds it.
+        self.place = 0
         self.entries = list(archive.entries)
         self.inner: dict[bytes, list[Package]] = {}
         self.steps: dict[tuple[str, bytes], Step] = {}
@@ -37,7 +39,7 @@ class Package:
         # Most entries are in both lists.
         positions = {id(entry): index for index, entry in enumerate(originals)}
         return {
-            **{key: getattr(self, key) for key in ("kind", "inner", "steps")},
+            **{key: getattr(self, key) for key in ("kind", "place", "inner", "steps")},
             "archive": self.archive._replace(entries=[], at_hand=None),
             "fields": [(*entry[:_CONTENT], tuple(entry.content), *entry[_CONTENT + 1 :]) for entry in originals],
             "entries": [positions.get(id(entry), entry) for entry in self.entries],
@@ -89,6 +91,8 @@ class Stabilizer(NamedTuple):
     first_only: bool = False
     # A slow parser gets a smaller share of the limit on metadata.
     cost: int = 1
+    # It keeps something of each line, so lines count against the limit on entries.
+    parses_lines: bool = False
     # Larger entries are left as they are.
     largest: int = 1 << 99
     # It is given folders and links too.

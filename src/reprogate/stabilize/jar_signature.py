@@ -26,5 +26,7 @@ def _without_digests(data: bytes, site: Site) -> bytes:
 _ABOUT = "jar-signature", "signature files, and the digests that signing adds to the manifest", ("jar",)
 FILE = Stabilizer(*_ABOUT, _SIGNATURE_FILE, drop)
 BLOCK = Stabilizer(*_ABOUT, rb"META-INF/[^/]*\.(RSA|DSA|EC)", drop, applies=_is_signed)
-MANIFEST_DIGESTS = Stabilizer(*_ABOUT, rb"META-INF/MANIFEST\.MF", _without_digests, applies=_is_signed)
+MANIFEST_DIGESTS = Stabilizer(
+    *_ABOUT, rb"META-INF/MANIFEST\.MF", _without_digests, applies=_is_signed, parses_lines=True
+)
 PASSES = (FILE, BLOCK, MANIFEST_DIGESTS)

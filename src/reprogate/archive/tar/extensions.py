@@ -19,11 +19,14 @@ _SYNTAX = {
     **dict.fromkeys(TIME_KEYS, _is_time),
     **dict.fromkeys((b"size", b"uid", b"gid"), _is_number),
     **dict.fromkeys((b"uname", b"gname"), re.compile(rb"[^\0]*").fullmatch),
-    **dict.fromkeys((b"path", b"linkpath"), re.compile(rb"[^\0]+").fullmatch),
+    **dict.fromkeys((b"path", b"linkpath", SPARSE_PREFIX + b"name"), re.compile(rb"[^\0]+").fullmatch),
 }
 _GLOBAL_KEYS = (b"comment", b"mtime", b"atime", b"ctime")
 # npm splits records at line ends, and Python searches the whole header for some keys.
-_SECOND_RECORD = rb"\n[^\n0-9]{0,3}[0-9]+.?(?:size|path|linkpath|type)|\n\s*[+0-9]+ [^\n=]+=|[0-9] GNU.sparse.\w+="
+_SECOND_RECORD = (
+    rb"\n[^\n0-9]{0,3}[0-9]{1,9}.?(?:size|path|linkpath|type)|\n[^\S\n]*[+0-9]{1,20} [^\n=]+="
+    rb"|[0-9] (?:GNU.sparse.\w{1,20}|hdrcharset)="
+)
 
 
 class Record(NamedTuple):

@@ -181,7 +181,7 @@ class _Reader:
     def _pax_sparse(self, fields: _Fields, records: list[Record]) -> None:
         start = self._source.offset
         fields.sparse = sparse.pax(records, self._source, self._budget.limits)
-        if fields.kind != FILE or b"\0" in fields.sparse.name:
+        if fields.kind != FILE:
             raise ambiguous("it has a sparse map but is not a plain file")
         fields.name = fields.sparse.name or fields.name
         # The newest form has its map at the start of the content.

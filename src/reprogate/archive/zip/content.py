@@ -79,18 +79,10 @@ def _at_once(entry: Entry) -> bytes | None:
     size = entry.size
     if length > CHUNK or entry.kind == SYMLINK:
         return None
-    data = os.pread(descriptor, length, offset)
-    if method == DEFLATE:
-        state = codecs.inflater()
-        try:
-            data = state.decompress(data, size + 1)
-        except Exception:  # The long way says what is wrong.
-            return None
-        if not state.eof or state.unused_data:
-            return None
-    if method not in (STORED, DEFLATE) or len(data) != size or codecs.crc32(data, 0) != entry.crc:
-        return None
-    return data
+    packed = os.pread(descriptor, length, offset)
+    data = codecs.inflated(packed, size) if method == DEFLATE else packed if method == STORED else None
+    is_sound = data is not None and len(data) == size and codecs.crc32(data, 0) == entry.crc
+    return data if is_sound else None
 
 
 def _streamed(entry: Entry, scratch: Scratch, place: Span | None) -> Entry:

@@ -1,12 +1,28 @@
 """A zip's times, which are those of DOS."""
 
+from typing import NamedTuple
 
-def unix_time(dos: int) -> int:
-    """A zip has no time zone. Tools that honour SOURCE_DATE_EPOCH write UTC."""
-    from datetime import UTC, datetime
 
-    year, month, day = 1980 + (dos >> 25), dos >> 21 & 15, dos >> 16 & 31
-    hour, minute, second = dos >> 11 & 31, dos >> 5 & 63, (dos & 31) * 2
-    # Any field may be out of range.
-    first_of_month = int(datetime(year, min(max(month, 1), 12), 1, tzinfo=UTC).timestamp())
-    return first_of_month + (day - 1) * 86400 + hour * 3600 + minute * 60 + second
+class DosTime(NamedTuple):
+    """Any field may be out of range."""
+
+    year: int
+    month: int
+    day: int
+    hour: int
+    minute: int
+    second: int
+
+
+def dos_time(packed: int) -> DosTime:
+    date, time = packed >> 16, packed & 0xFFFF
+    return DosTime(1980 + (date >> 9), date >> 5 & 15, date & 31, time >> 11, time >> 5 & 63, (time & 31) * 2)
+
+
+def unix_time(packed: int) -> int:
+    """A zip has no time zone. Tools that honour SOURCE_DATE_EPOCH write UTC. What overflows a field carries."""
+    from calendar import timegm
+
+    time = dos_time(packed)
+    years, month = divmod(time.month - 1, 12)
+    return timegm((time.year + years, month + 1, time.day, time.hour, time.minute, time.second))

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from reprogate.archive.content import Scratch, read
+from reprogate.archive.model import Entry, Fact
 from reprogate.guards.contents import crate, gem, jar, jar_signature, wheel
 from reprogate.guards.contents.interface import Check, Erasing
-from reprogate.guards.facts import Doubt, bounded
+from reprogate.guards.facts import bounded
 from reprogate.stabilize import catalog
 from reprogate.stabilize.interface import Package, Stabilizer
 from reprogate.stabilize.wheel import RECORD
@@ -15,7 +16,6 @@ CHECKS: dict[Stabilizer, Check] = crate.CHECKS | gem.CHECKS | jar.CHECKS | jar_s
 NEED_NO_CHECK = frozenset(
     (
         "gem-metadata-cert-chain",
-        "gem-metadata-yaml-normalize",
         "java-properties-date",
         "javadoc-date",
         "line-endings",
@@ -27,10 +27,10 @@ NEED_NO_CHECK = frozenset(
     )
 )
 _OURS = frozenset((*catalog.PASSES, RECORD))
-_MOST_DOUBTS = 100
+_MOST_FACTS = 100
 
 
-def content_doubts(package: Package, scratch: Scratch) -> Iterator[Doubt]:
+def content_facts(package: Package, scratch: Scratch) -> Iterator[tuple[Entry, Fact]]:
     limits = scratch.budget.limits
     for stabilizer, entry in package.rewritten:
         # What a user's own rule erases is theirs to answer for. The statement shows the rule.
@@ -38,5 +38,6 @@ def content_doubts(package: Package, scratch: Scratch) -> Iterator[Doubt]:
             continue
         if entry.size > limits.max_metadata:
             raise limits.exceeded("max_metadata", f"the memory that {stabilizer.name} needs for it").within(entry.name)
-        facts = CHECKS[stabilizer](Erasing(read(entry), entry, package, scratch))
-        yield from (Doubt(entry.name, fact) for fact in bounded(facts, _MOST_DOUBTS))
+        facts = bounded(CHECKS[stabilizer](Erasing(read(entry), entry, package, scratch)), _MOST_FACTS)
+        scratch.budget.count_records(len(facts))
+        yield from ((entry, fact) for fact in facts)

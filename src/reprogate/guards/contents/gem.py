@@ -23,6 +23,8 @@ _LONGEST_PAIR = 150
 _DAY = r"(19|20)\d\d-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
 _DATE = _DAY + r"( ([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,9})? (Z|[-+](0\d|1[0-4]):[0-5]\d))?"
 _VERSION = r"\d{1,3}(\.[0-9a-z]{1,20}){0,8}"
+# Comments and directives, control characters, Unicode's other line ends and its byte order mark.
+_NEVER_WRITTEN = rb"\n[#%]| !!null \n|[\0-\x09\x0b-\x1f]|\xc2\x85|\xe2\x80[\xa8\xa9]|\xef\xbb\xbf"
 
 
 def _false_checksums(erasing: Erasing) -> Iterator[Fact]:
@@ -87,9 +89,16 @@ def _unlike(key: str, shape: str) -> Check:
     return check
 
 
+def _not_as_ruby_writes(erasing: Erasing) -> Iterator[Fact]:
+    """RubyGems edits the text before it parses it, and YAML libraries differ on what Ruby's never writes."""
+    if not erasing.data.startswith(b"--- !ruby/object:") or re.search(_NEVER_WRITTEN, erasing.data):
+        yield Fact("specification in a style that Ruby does not write", fingerprint(erasing.data))
+
+
 CHECKS: dict[Stabilizer, Check] = {
     gem.CHECKSUMS: _false_checksums,
     gem.SIGNATURES: _not_a_signature,
+    gem.ONE_STYLE: _not_as_ruby_writes,
     gem.DATE: _unlike("date", _DATE),
     gem.RUBYGEMS_VERSION: _unlike("rubygems_version", _VERSION),
 }

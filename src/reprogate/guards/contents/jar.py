@@ -13,6 +13,8 @@ from reprogate.stabilize.interface import Stabilizer
 _TOO_LONG = rb"(?:^|(?<=[\r\n]))[^\r\n]{511,}"
 _NOT_AN_ATTRIBUTE = rb"(?:^|(?<=[\r\n]))(?![\w-]{1,70}: )[^ \r\n][^\r\n]*"
 _USUAL_NOTE = rb"[^\0-\x08\x0a-\x1f\x7f]{0,4096}"
+_BLANK_LINES = rb"[\r\n]{9}"
+_LARGEST_MANIFEST = 8_000_000
 _LONGEST_DATE = 80
 _LARGEST_GIT_FILE = 64 << 10
 
@@ -26,6 +28,13 @@ def manifest_facts(erasing: Erasing) -> Iterator[Fact]:
         yield Fact("line that Java refuses", fingerprint(line[0]))
     for line in re.finditer(_TOO_LONG, data):
         yield irregular("line that is longer than Java reads", line[0])
+    if len(data) > _LARGEST_MANIFEST:
+        yield Fact("manifest that is larger than some versions of Java read", "yes")
+    if re.search(_BLANK_LINES, data):
+        yield irregular("unusual run of blank lines", "yes")
+    for key in sections[0].keys() & jar.LISTS:
+        if not all(map(_starts_with_its_names, jar.split(sections[0][key][1], b","))):
+            yield Fact(f"clause of {key.decode()} with a name after a parameter", "yes")
     for section in sections[1:]:
         if next(iter(section)) != b"name":
             yield irregular("section that does not start with its name", b", ".join(section))
@@ -36,6 +45,12 @@ def manifest_facts(erasing: Erasing) -> Iterator[Fact]:
     for key, (_, value) in sections[0].items():
         if key in jar.BUILD_NOTES and not re.fullmatch(_USUAL_NOTE, value):
             yield irregular(f"note {key.decode()} that is no line of text", value)
+
+
+def _starts_with_its_names(clause: bytes) -> bool:
+    """OSGi demands that, and the stabilizer sorts the parts of a clause all together."""
+    are_parameters = [b"=" in part for part in jar.split(clause, b";")]
+    return are_parameters == sorted(are_parameters)
 
 
 def _settings_not_about_git(erasing: Erasing) -> Iterator[Fact]:

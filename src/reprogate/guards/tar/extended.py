@@ -6,7 +6,7 @@ from typing import NamedTuple
 from reprogate.archive.model import HARD_LINK, SYMLINK, Entry, Fact
 from reprogate.archive.tar import header
 from reprogate.archive.tar.extensions import SPARSE_PREFIX, Record, parse_records
-from reprogate.archive.tar.header import GNU, LONG_LINK, LONG_NAME, PAX, POSIX
+from reprogate.archive.tar.header import BLOCK, GNU, LONG_LINK, LONG_NAME, PAX, POSIX
 from reprogate.guards import installers
 from reprogate.guards.facts import irregular
 from reprogate.guards.tar.names import is_usual_header_name, is_usual_stand_in, without_sparse_folder
@@ -44,9 +44,20 @@ def extension_facts(extensions: list[Extension], plain: bytes, entry: Entry, use
                 yield from _sparse_name_facts(records)
             if not extension.data.isascii() or b"hdrcharset" in extension.data:
                 yield from _encoding_facts(records, used)
-        elif extension.data.endswith(b"\0\0"):
-            yield irregular("unusual zeros after a GNU long name", len(extension.data))
+        elif extension.data.count(0) != 1:
+            # dpkg reads on into an earlier name if the NUL is missing.
+            yield irregular("unusual end of a GNU long name", f"{extension.data.count(0)} NULs")
+        if len(extension.data) > BLOCK and _has_late_utf8(extension.data, entry):
+            used.add(installers.LATE_UTF8)
+    if is_sparse and installers.MORE_TIMES in used:
+        # GNU tar takes the header for one of star's, and does not expand the file.
+        yield irregular("unusual sparse file", installers.MORE_TIMES)
     yield from _stand_in_facts(plain, entry, is_sparse)
+
+
+def _has_late_utf8(data: bytes, entry: Entry) -> bool:
+    """npm decodes all but the first block in pieces. If it cuts a character in two, it uses the plain name instead."""
+    return any(not name.isascii() and data.rfind(name) + len(name) > BLOCK for name in (entry.name, entry.link))
 
 
 def _are_usual_together(extensions: list[Extension], plain: bytes) -> bool:

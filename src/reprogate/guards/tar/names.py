@@ -9,18 +9,27 @@ from reprogate.archive.tar import header
 
 # A name field that is this full may have been cut.
 _CUT = 90
-# git, libarchive and tar-stream write these where they shorten nothing.
-_PLACEHOLDER = rb"[0-9a-f]{40,64}\.data|see [0-9a-f]{40,64}\.paxheader|\./\./@Long(?:Sym|Hard)Link|PaxHeader"
-# From Python, tar-stream, 7-Zip, uv, git and GNU tar.
+# git, libarchive, tar-stream and uv write these where they shorten nothing.
+_PLACEHOLDER = (
+    rb"[0-9a-f]{40,64}\.data|see [0-9a-f]{40,64}\.paxheader|\./\./@Long(?:Sym|Hard)Link|PaxHeader"
+    rb"|PaxEntries/[0-9]{1,10}"
+)
 _FIXED_NAMES = {
-    header.PAX: rb"\./\./@PaxHeader|PaxHeader(?:/@PaxHeader)?|PaxHeaders/[0-9]{1,10}|[0-9a-f]{40,64}\.paxheader",
-    header.GLOBAL: rb"\./\./@PaxHeader|PaxHeader/?|pax_global_header|(?:/[\w./-]{0,80}/)?GlobalHead(?:\.[0-9]{1,10}){1,2}",
+    # From Python, tar-stream, 7-Zip, libarchive, uv and git.
+    header.PAX: (
+        rb"\./\./@PaxHeader|PaxHeader(?:/@PaxHeader|/currentdir)?|PaxHeaders/[0-9]{1,10}|[0-9a-f]{40,64}\.paxheader"
+    ),
+    # From Python, npm, git and GNU tar.
+    header.GLOBAL: (
+        rb"\./\./@PaxHeader|PaxHeader/?|pax_global_header|(?:/[\w./-]{0,80}/)?GlobalHead(?:\.[0-9]{1,10}){1,2}"
+    ),
     header.LONG_NAME: rb"\./\./@LongLink",
     header.LONG_LINK: rb"\./\./@LongLink",
 }
 # Other packers put a PAX header into a made-up folder, and a sparse file too. The end of either word may be cut off.
 _PAX_FOLDER = rb"(?:^\./|^|(?<=/))(?:PaxHeaders?(?:\.(?:[0-9]{0,10}|X))?(?:/|$)|P[a-zH]{0,7}$)"
 _SPARSE_FOLDER = rb"(?:^\./|^|(?<=/))GNUS(?:parseFile\.[0-9]{1,10}/|[\w.]{0,20}$)"
+_JAVA_FOLDER = b"./PaxHeaders.X/"
 
 
 def is_usual_header_name(name: bytes, kind: bytes, real: bytes) -> bool:
@@ -28,11 +37,19 @@ def is_usual_header_name(name: bytes, kind: bytes, real: bytes) -> bool:
         return True
     if kind != header.PAX:
         return False
+    if name.startswith(_JAVA_FOLDER) and _as_java_names_it(real).startswith(name):
+        return True
     name = without_sparse_folder(name)
     for folder in re.finditer(_PAX_FOLDER, name):
         if _is_within(name[: folder.start()] + name[folder.end() :].removeprefix(b"."), real):
             return folder[0].lstrip(b"./").startswith(b"PaxHeader") or len(name) >= _CUT
     return len(name) >= _CUT and _is_within(name, real)
+
+
+def _as_java_names_it(real: bytes) -> bytes:
+    """Commons Compress keeps seven bits of each UTF-16 unit, and makes the path one word."""
+    units = real.decode(errors="replace").encode("utf-16-le")[::2]
+    return _JAVA_FOLDER + re.sub(rb"[\0/\\]", b"_", bytes(unit & 0x7F for unit in units))
 
 
 def without_sparse_folder(name: bytes) -> bytes:
@@ -45,16 +62,19 @@ def is_usual_stand_in(stand_in: bytes, real: bytes, taken: int = 0) -> bool:
         return True
     if len(real) + taken < header.NAME.stop and real.isascii():
         return False
-    if _skeleton(stand_in) == _skeleton(real) or re.fullmatch(_PLACEHOLDER, stand_in):
+    if re.fullmatch(_PLACEHOLDER, stand_in):
         return True
+    was_made_ascii = _skeleton(stand_in) == _skeleton(real)
     was_cut = len(stand_in) + taken >= _CUT or _lacks_a_long_folder(stand_in, real)
-    return was_cut and _is_within(stand_in, real)
+    return (was_made_ascii or was_cut) and _is_within(stand_in, real)
 
 
 def _is_within(short: bytes, real: bytes) -> bool:
-    """Whether leaving bytes out of the real name gives the short one."""
-    remaining = iter(_skeleton(real))
-    return all(byte in remaining for byte in _skeleton(short))
+    """Whether leaving bytes out of the real name gives the short one. ? and _ stand for bytes that are not ASCII."""
+    remaining = iter(real)
+    return all(
+        any(ours == theirs or (theirs > 0x7F and ours in b"?_") for theirs in remaining) for ours in short.rstrip(b"/")
+    )
 
 
 def _lacks_a_long_folder(stand_in: bytes, real: bytes) -> bool:
@@ -65,4 +85,4 @@ def _lacks_a_long_folder(stand_in: bytes, real: bytes) -> bool:
 
 def _skeleton(name: bytes) -> bytes:
     """What is left of a name whichever way a writer made it ASCII."""
-    return re.sub(rb"[\x80-\xff?_/]", b"", name)
+    return re.sub(rb"[\x80-\xff?_]", b"", name.rstrip(b"/"))

@@ -15,8 +15,8 @@ _LONGEST_ERASED = 4096
 _is_time = re.compile(rb"(-?[0-9]{1,11})(?:\.[0-9]{1,17})?").fullmatch
 # Notes that desktops leave on files. The exceptions hold ACLs, content or privileges.
 _DESKTOP_XATTR = (
-    rb"(?i)(?:user\.(?!overlay\.|rsync\.|fuseoverlayfs\.|containers\.|pax\.)"
-    rb"|com\.apple\.(?!acl|system|decmpfs|rootless|ResourceFork))[\w.:#-]{1,100}"
+    rb"(?:user\.(?!(?i:overlay|rsync|fuseoverlayfs|containers|pax)\.)"
+    rb"|com\.apple\.(?!(?i:acl|system|decmpfs|rootless|ResourceFork)))[\w.:#-]{1,100}"
 )
 # Old versions of npm noted the state of their file walker.
 _OLD_NPM_NOTE = rb"NODETAR\.(?:blksize|blocks|depth|follow|type|ignoreFiles\.[0-9]+|package\.[ -<>-~]{1,100})"
@@ -49,11 +49,6 @@ def _usual_text(value: bytes) -> bool:
     return len(value) <= _LONGEST_VALUE and bool(re.fullmatch(OWNER_NAME, value)) and is_utf8(value)
 
 
-def _usual_owner(value: bytes) -> bool:
-    # An empty value undoes the plain header's for some readers, and is ignored by others.
-    return bool(value) and _usual_text(value)
-
-
 def _usual_path(value: bytes) -> bool:
     """It is compared. But npm ignores a record with a line end in it, and old versions take digits for a number."""
     return b"\n" not in value and not value.isdigit()
@@ -63,7 +58,7 @@ _USUAL: dict[bytes, Callable[[bytes], bool]] = {
     **dict.fromkeys(TIME_KEYS, _usual_time),
     **dict.fromkeys((b"uid", b"gid"), _usual_id),
     **dict.fromkeys((b"size", b"SCHILY.dev", b"SCHILY.ino", b"SCHILY.nlink"), _usual_number),
-    **dict.fromkeys((b"uname", b"gname"), _usual_owner),
+    **dict.fromkeys((b"uname", b"gname"), _usual_text),
     **dict.fromkeys((b"path", b"linkpath"), _usual_path),
     b"comment": _usual_text,
     b"hdrcharset": lambda value: value == b"BINARY",

@@ -10,13 +10,15 @@ from reprogate.archive.tar.extensions import parse_records
 from reprogate.archive.tar.header import BLOCK, GLOBAL, POSIX, number
 from reprogate.guards import installers
 from reprogate.guards.facts import HeaderFacts, bounded, digest_of, irregular
-from reprogate.guards.permissions import is_ordinary, permission_facts
+from reprogate.guards.permissions import PRIVILEGES, is_ordinary, permission_facts
 from reprogate.guards.tar.extended import Extension, extension_facts
 from reprogate.guards.tar.fields import LINK, NAME, Field, spelling_of
 from reprogate.guards.tar.names import is_usual_header_name
 from reprogate.guards.tar.records import global_record_facts
 
 _DEVICES = (CHAR_DEVICE, BLOCK_DEVICE)
+# The end, and the rest of a record of 1 MiB. npm gives up on a file that expands too far.
+_MOST_ZEROS = 2 * BLOCK + (1 << 20)
 _DIALECTS = {header.POSIX: "ustar", header.GNU: "GNU", header.V7: "v7"}
 
 
@@ -110,6 +112,10 @@ def _privilege_facts(entry: Entry, plain: bytes) -> Iterator[Fact]:
     uid, user, gid, group = map(fingerprint, entry.owner.split(b"\0"))
     user, group = f"user {uid} ({user})", f"group {gid} ({group})"
     yield from permission_facts(entry.mode, entry.kind, user, group)
+    if entry.mode & PRIVILEGES and entry.kind != FOLDER and (b"\0\0" in entry.owner or entry.owner.endswith(b"\0")):
+        # Some readers take an empty name in a PAX header for none, and use the plain header's.
+        names = header.text(plain[header.USER]), header.text(plain[header.GROUP])
+        yield Fact("owner in the plain tar header", ", ".join(map(fingerprint, names)))
     if entry.kind in _DEVICES:
         major, minor = number(plain[header.DEVICE_MAJOR]), number(plain[header.DEVICE_MINOR])
         yield Fact("device number", f"{major}, {minor}")
@@ -132,5 +138,5 @@ def _global_facts(extension: Extension, readable: frozenset[str]) -> Iterator[Fa
 def _end_facts(archive: Archive) -> Iterator[Fact]:
     """Two blocks of zeros end a tar. Readers accept one or none, but not a part of one."""
     left = archive.stream.length - archive.end
-    if left < 2 * BLOCK and left % BLOCK:
+    if (left < 2 * BLOCK and left % BLOCK) or left > _MOST_ZEROS:
         yield irregular("unusual end of the tar", f"{left:,} zeros")

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from reprogate.archive.model import Fact, fingerprint
 from reprogate.archive.zip.extra import UNICODE_PATH, ZIP64, Field, fields_of
+from reprogate.guards import installers
 from reprogate.guards.facts import irregular
 
 LOCAL, CENTRAL = "local", "central"
@@ -21,12 +22,15 @@ _NTFS_TIMES, _PKWARE_UNIX, _TIMES, _OLD_UNIX, _IDS_16, _IDS, _JAR_MARK = (
     0xCAFE,
 )
 _ID = rb"(?:\x01.|\x02..|\x03...|\x04....|\x08....\0{4})"
+# Java stops at a time before 1970. Windows counts 100 ns from 1601, and these are the years from 1970 to 2286.
+_TIME = rb"(?:...[\0-\x7f])"
+_NTFS_TIME = rb"(?:.{5}[\xb2-\xff]\x9d\x01|.{6}[\x9e-\xff]\x01|.{7}\x02)"
 _ERASED = {
-    _NTFS_TIMES: rb"\0{4}\x01\0\x18\0.{24}",
-    _PKWARE_UNIX: rb".{12}",
+    _NTFS_TIMES: rb"\0{4}\x01\0\x18\0%s(?:%s|\0{8}){2}" % (_NTFS_TIME, _NTFS_TIME),
+    _PKWARE_UNIX: rb"%s{2}.{4}" % _TIME,
     # The flags say which of three times the local header has. The central one has the first, or all of them.
-    _TIMES: rb"\0|[\x01\x02\x04].{4}|[\x03\x05\x06].{8}|\x07.{12}",
-    _OLD_UNIX: rb".{8}(?:.{4})?",
+    _TIMES: rb"\0|[\x01\x02\x04]%s|[\x03\x05\x06]%s{2}|\x07%s{3}" % (_TIME, _TIME, _TIME),
+    _OLD_UNIX: rb"%s{2}(?:.{4})?" % _TIME,
     _IDS_16: rb"(?:.{4})?",
     _IDS: rb"\x01%s%s" % (_ID, _ID),
     _JAR_MARK: rb"",
@@ -36,7 +40,8 @@ _ERASED = {
     0xA220: rb"(?:\x28\xa0..)?\0*",
     0xD935: rb"..\0*",
 }
-_ERASED_IF_CENTRAL = {_TIMES: rb"[\x01\x03\x05\x07].{4}|[\x02\x04\x06]", _IDS: rb""}
+_ERASED_IF_CENTRAL = {_TIMES: rb"[\x01\x03\x05\x07]%s|[\x02\x04\x06]" % _TIME, _IDS: rb""}
+_FROM_1601_TO_1970 = 11_644_473_600
 _OWNER_AT = {_PKWARE_UNIX: 8, _OLD_UNIX: 8, _IDS_16: 0, _IDS: 0}
 _KNOWN = {
     _PKWARE_UNIX: "Unix link or device",
@@ -47,7 +52,7 @@ _KNOWN = {
 
 
 @lru_cache(maxsize=64)
-def extra_facts(extra: bytes, header: str) -> tuple[Fact, ...]:
+def extra_facts(extra: bytes, header: str, readable: frozenset[str]) -> tuple[Fact, ...]:
     """Of all but the two fields whose meaning depends on the entry: zip64 and the Unicode path."""
     fields = fields_of(extra)
     facts = [
@@ -59,8 +64,11 @@ def extra_facts(extra: bytes, header: str) -> tuple[Fact, ...]:
     if len(set(keys)) < len(keys) or len(fields) > len(_ERASED):
         facts.append(irregular(f"{header} extra fields that repeat", extra))
     # zipalign fills the local header with zeros. In the directory, Java wants whole fields.
-    if header == CENTRAL and (len(extra) - sum(4 + len(field.value) for field in fields)) % 4:
+    zeros = len(extra) - sum(4 + len(field.value) for field in fields)
+    if header == CENTRAL and zeros % 4:
         facts.append(irregular("unusual zeros after the central extra fields", len(extra)))
+    elif (zeros or len(keys) < len(fields)) and installers.ZERO_FIELDS not in readable:
+        facts.append(irregular(f"{header} zip extension that its installer lacks", installers.ZERO_FIELDS))
     return tuple(facts)
 
 
@@ -78,6 +86,17 @@ def unicode_path_facts(name: bytes, extra: bytes, header: str) -> Iterator[Fact]
     value = value_of(UNICODE_PATH, extra)
     if value is not None and value != b"\1" + struct.pack("<I", zlib.crc32(name)) + name:
         yield irregular(f"other name ({header} Unicode path)", value)
+
+
+def modification_times(extra: bytes) -> Iterator[tuple[int, int]]:
+    """The key of each field that states one, and that time in seconds since 1970."""
+    for key, value in fields_of(extra):
+        if key == _TIMES and len(value) >= 5 and value[0] & 1:
+            yield key, int.from_bytes(value[1:5], "little")
+        elif key in (_OLD_UNIX, _PKWARE_UNIX):
+            yield key, int.from_bytes(value[4:8], "little")
+        elif key == _NTFS_TIMES:
+            yield key, int.from_bytes(value[8:16], "little") // 10**7 - _FROM_1601_TO_1970
 
 
 def owner_facts(extra: bytes, header: str) -> Iterator[Fact]:

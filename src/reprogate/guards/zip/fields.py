@@ -1,6 +1,6 @@
 """The fixed fields of a zip entry's two headers: for each, all that real packers write there.
 
-The reader has compared the names, methods, checksums and sizes. Any time is allowed.
+The reader has compared the names, methods, checksums and sizes.
 """
 
 import stat
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from reprogate.archive.content import DEFLATE, LZMA
 from reprogate.archive.model import FOLDER, STORED, SYMLINK, Fact
 from reprogate.archive.zip.records import DESCRIPTOR, LEVEL, UTF8
+from reprogate.archive.zip.times import dos_time
 from reprogate.guards import installers
 from reprogate.guards.facts import irregular
 from reprogate.guards.permissions import PRIVILEGES, permission_facts
@@ -24,8 +25,9 @@ _TEXT = 0x1
 # Maven's archiver gives some folders a mode of -1.
 _NO_MODE = 0xFFFF
 _DOS_FOLDER = 0x10
-# Read-only, hidden, system, folder, archive, normal, temporary, compressed, not indexed, and p7zip's mark of a mode.
-_DOS_ATTRIBUTES = 0x1 | 0x2 | 0x4 | _DOS_FOLDER | 0x20 | 0x80 | 0x100 | 0x800 | 0x2000 | 0x8000
+# Read-only, hidden, system, folder, archive, normal, temporary, compressed, not indexed, and the marks with
+# which Apple's packer and p7zip announce a mode.
+_DOS_ATTRIBUTES = 0x1 | 0x2 | 0x4 | _DOS_FOLDER | 0x20 | 0x80 | 0x100 | 0x800 | 0x2000 | 0x4000 | 0x8000
 
 
 class Traits(NamedTuple):
@@ -48,6 +50,14 @@ class Traits(NamedTuple):
 @lru_cache(maxsize=256)
 def field_facts(traits: Traits, readable: frozenset[str]) -> tuple[Fact, ...]:
     return (*_unusual_fields(traits), *_type_facts(traits), *_extension_facts(traits, readable))
+
+
+@lru_cache(maxsize=256)
+def is_usual_time(packed: int) -> bool:
+    """Readers carry an impossible date over in different ways. Packers with no date to give write zeros."""
+    time = dos_time(packed)
+    is_date = (1 <= time.month <= 12 and time.day >= 1) or (time.year, time.month, time.day) == (1980, 0, 0)
+    return is_date and time.hour < 24 and time.minute < 60 and time.second <= 60
 
 
 def _unusual_fields(traits: Traits) -> Iterator[Fact]:
@@ -73,8 +83,8 @@ def _type_facts(traits: Traits) -> Iterator[Fact]:
     mode, kind = traits.attributes >> 16, traits.kind
     stated = stat.S_IFMT(mode)
     facts: list[Fact] = []
-    # Without any mode, extractors choose one. Windows keeps attributes of its own where the permissions would be.
-    if mode & PRIVILEGES or stated or (mode and traits.host in (UNIX, MACOS)):
+    # Windows leaves the mode out, or keeps attributes of its own there. From Unix, even a mode of 0 is applied.
+    if mode & PRIVILEGES or stated or traits.host == UNIX:
         facts += permission_facts(mode, kind)
     is_by_maven = kind == FOLDER and mode == _NO_MODE
     if kind != SYMLINK and stated not in (0, stat.S_IFREG, stat.S_IFDIR) and not is_by_maven:

@@ -6,14 +6,17 @@ from reprogate.archive.content import part, raw_chunks
 from reprogate.archive.model import STORED, Fact, Span
 from reprogate.archive.zip.extra import SATURATED, ZIP64
 from reprogate.archive.zip.records import CENTRAL_MAGIC, DESCRIPTOR_MAGIC, LOCAL_MAGIC, Descriptor, Listed, Local
+from reprogate.guards import installers
 from reprogate.guards.facts import irregular
 from reprogate.guards.zip.extra import value_of
 
 _MAGICS = (DESCRIPTOR_MAGIC, LOCAL_MAGIC, CENTRAL_MAGIC)
 _WIDTH = 8
+# Python starts to use zip64 at half of what the narrow fields hold.
+NEEDS_ZIP64 = 2**31 - 1
 
 
-def zip64_facts(item: Listed, local: Local, local_extra: bytes) -> Iterator[Fact]:
+def zip64_facts(item: Listed, local: Local, local_extra: bytes, readable: frozenset[str]) -> Iterator[Fact]:
     """The reader has seen that all the values agree. Here they must stand where every reader looks for them."""
     central = item.header
     field = value_of(ZIP64, item.extra)
@@ -22,6 +25,9 @@ def zip64_facts(item: Listed, local: Local, local_extra: bytes) -> Iterator[Fact
     is_as_go = central.size == central.packed == SATURATED and field is not None and len(field) == 3 * _WIDTH
     if len(field or b"") != needed * _WIDTH and not is_as_go:
         yield irregular("unusual central zip64 field", f"{len(field or b'')} bytes for {needed} values")
+    is_needless = needed and max(item.size, item.packed, item.offset) < NEEDS_ZIP64
+    if is_needless and installers.NEEDLESS_ZIP64 not in readable:
+        yield irregular("zip extension that its installer lacks", installers.NEEDLESS_ZIP64)
 
     field = value_of(ZIP64, local_extra)
     needed = (local.size, local.packed).count(SATURATED)
@@ -29,7 +35,7 @@ def zip64_facts(item: Listed, local: Local, local_extra: bytes) -> Iterator[Fact
         yield irregular("unusual local zip64 field", f"{len(field or b'')} bytes for {needed} values")
 
 
-def descriptor_facts(descriptor: Descriptor, item: Listed, local_extra: bytes) -> Iterator[Fact]:
+def descriptor_facts(descriptor: Descriptor, item: Listed, local: Local, local_extra: bytes) -> Iterator[Fact]:
     """Java expects a wide one for large sizes, and libarchive after a local zip64 field."""
     is_large = max(item.size, item.packed) >= SATURATED
     has_zip64 = value_of(ZIP64, local_extra) is not None
@@ -37,6 +43,10 @@ def descriptor_facts(descriptor: Descriptor, item: Listed, local_extra: bytes) -
     if not is_usual or not descriptor.has_magic:
         after = "after a zip64 field" if has_zip64 else "with no zip64 field"
         yield irregular("unusual data descriptor", f"{descriptor.length} bytes {after}")
+    # A packer may know the size beforehand, and of a stored entry both sizes. It cannot know the packed size alone.
+    is_half_stated = local.packed not in (0, SATURATED) and local.size != item.size
+    if is_half_stated or local.crc not in (0, item.header.crc):
+        yield irregular("unusual values before a data descriptor", f"{local.crc:#x}, {local.size}")
 
 
 def false_end_facts(file: Span, start: int, item: Listed) -> Iterator[Fact]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from reprogate.archive.content import holds_only_zeros, part
-from reprogate.archive.model import FOLDER, Archive, Entry, Fact, Span
+from reprogate.archive.model import FOLDER, SYMLINK, Archive, Entry, Fact, Span
 from reprogate.archive.zip.end import SATURATED as ALL_ONES
 from reprogate.archive.zip.end import End, read_end
 from reprogate.archive.zip.extra import SATURATED
@@ -14,14 +14,17 @@ from reprogate.archive.zip.records import DESCRIPTOR, LOCAL_SIZE, Listed, read_d
 from reprogate.guards import installers
 from reprogate.guards.facts import HeaderFacts, as_content, bounded, irregular
 from reprogate.guards.permissions import PRIVILEGES
+from reprogate.guards.second_reading import other_format_facts
 from reprogate.guards.zip import sizes
 from reprogate.guards.zip.extra import CENTRAL, LOCAL, extra_facts, owner_facts, unicode_path_facts
-from reprogate.guards.zip.fields import Traits, field_facts
+from reprogate.guards.zip.fields import Traits, field_facts, is_usual_time
 from reprogate.guards.zip.names import name_facts
 
 _USUAL_COMMENT = rb"[ -~]{0,255}"
 # bsdtar fills its last block of 10,240 bytes. libarchive looks for the end record in the last 16 KiB only.
 _MOST_ZEROS, _SEARCHED = 10_239, 16_000
+# What deflate can add to a short text. libarchive gives up on a link that is padded further.
+_MOST_OVERHEAD = 16
 _ZIP64_VERSIONS = (20, 45)
 
 
@@ -47,6 +50,7 @@ def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
         *_start_facts(before, end, readable),
         *_facts_before_directory(file, last_end, end, readable),
         *_end_facts(end, before, readable),
+        *other_format_facts(file, before),
     ]
     return HeaderFacts(of_archive, of_entries)
 
@@ -61,26 +65,28 @@ def _entry_facts(file: Span, item: Listed, entry: Entry, readable: frozenset[str
         *(local.version, local.version_host, local.flags),
     )
     facts = list(field_facts(tuple.__new__(Traits, traits), readable))
-    if local.time != central.time:
-        facts.append(irregular("two times in its two headers", f"{central.time:#x} and {local.time:#x}"))
+    if entry.kind == SYMLINK and item.packed > item.size + _MOST_OVERHEAD:
+        facts.append(irregular("unusual packed size of a symlink", item.packed))
+    if local.time != central.time or not is_usual_time(central.time):
+        facts.append(irregular("unusual time in its two headers", f"{central.time:#x} and {local.time:#x}"))
     if not item.name.isascii() or b"\\" in item.name:
         facts += name_facts(item, local_extra)
     if item.comment and not re.fullmatch(_USUAL_COMMENT, item.comment):
         facts.append(irregular("unusual comment of an entry", item.comment))
     if item.extra or local_extra:
         for extra, header in (item.extra, CENTRAL), (local_extra, LOCAL):
-            facts += extra_facts(extra, header)
+            facts += extra_facts(extra, header, readable)
             facts += unicode_path_facts(item.name, extra, header)
             if entry.mode & PRIVILEGES and entry.kind != FOLDER:
                 facts += owner_facts(extra, header)
     if item.extra or local_extra or SATURATED in (local.size, local.packed, central.size, central.packed):
-        facts += sizes.zip64_facts(item, local, local_extra)
+        facts += sizes.zip64_facts(item, local, local_extra, readable)
 
     start = item.offset + LOCAL_SIZE + len(item.name) + len(local_extra)
     after = start + item.packed
     if local.flags & DESCRIPTOR:
         descriptor = read_descriptor(file, after, item)
-        facts += sizes.descriptor_facts(descriptor, item, local_extra)
+        facts += sizes.descriptor_facts(descriptor, item, local, local_extra)
         facts += sizes.false_end_facts(file, start, item)
         after += descriptor.length
     return facts, after
@@ -114,6 +120,9 @@ def _end_facts(end: End, before: Span, readable: frozenset[str]) -> Iterator[Fac
         if is_overlooked or is_split or end.shift or zip64.version not in _ZIP64_VERSIONS:
             saturated = [ours == most for ours, most in zip(narrow, ALL_ONES, strict=True)]
             yield irregular("unusual zip64 end record", f"{zip64.version}, {zip64.disks}, {end.shift}, {saturated}")
+        is_needless = end.entries < ALL_ONES.entries and end.start + end.size < sizes.NEEDS_ZIP64
+        if is_needless and installers.NEEDLESS_ZIP64 not in readable:
+            yield irregular("zip extension that its installer lacks", installers.NEEDLESS_ZIP64)
 
 
 def _is_usual_padding(end: End, before: Span, readable: frozenset[str]) -> bool:
