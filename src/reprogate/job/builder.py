@@ -146,8 +146,8 @@ def _config_source(path: Path) -> dict[str, str]:
     try:
         with Repository(path.parent) as repository:
             inside = os.path.relpath(path.resolve(), repository.work_tree)
-            commit, url = repository.resolve("HEAD")[0], repository.origin()
-            if url and repository.run("cat-file", "blob", f"{commit}:{inside}") == path.read_bytes():
+            commit, url = repository.resolve("HEAD").oid, repository.origin()
+            if url and repository.file(commit, inside) == path.read_bytes():
                 return {"repository": url, "ref": commit, "path": inside}
     except ReprogateError:
         pass

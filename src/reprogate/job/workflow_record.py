@@ -45,11 +45,11 @@ def _checkout(folder: Path, context: Context) -> tuple[str | None, bytes]:
     path = context.env.get("GITHUB_WORKFLOW_REF", "").partition("@")[0].split("/", 2)[-1]
     commit, workflow = None, b""
     with suppress(ReprogateError), Repository(folder) as repository:
-        head = repository.resolve("HEAD")[0]
+        head = repository.resolve("HEAD").oid
         origin = repository.origin().lower().removesuffix("/").removesuffix(".git")
         commit = head if head == context.commit or origin.endswith(f"/{context.repo}".lower()) else None
-        at = repository.resolve(context.env.get("GITHUB_WORKFLOW_SHA") or context.commit or "HEAD")[0]
-        workflow = repository.run("cat-file", "blob", f"{at}:{path}")
+        at = repository.resolve(context.env.get("GITHUB_WORKFLOW_SHA") or context.commit or "HEAD").oid
+        workflow = repository.file(at, path)
     if not commit:
         log.info(f"{context.repo} is not checked out here, so the statement names the commit that started the run.")
     return commit or context.commit, workflow

@@ -2,18 +2,19 @@
 
 import os
 import stat
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from reprogate.archive.content import Scratch
-from reprogate.archive.landing import parents
 from reprogate.archive.model import EMPTY_SHA256, FILE, SYMLINK, Entry
 from reprogate.errors import ReprogateError
-from reprogate.source.git import MissingObject, Repository
+from reprogate.source.git import Repository
+from reprogate.source.names import Names
+from reprogate.source.objects import SUBMODULE, Child, MissingObject
 from reprogate.text import near_miss, printable
 
-_ATTRIBUTES = ("export-ignore", "export-subst", "text", "eol", "ident", "filter", "working-tree-encoding")
-_SUBMODULE = 0o160000
+_RULES = b".gitattributes"
 
 
 class GitFile(NamedTuple):
@@ -30,6 +31,10 @@ class Listing:
 
     def __init__(self, repository: Repository, commit: str, subdirectory: bytes, scratch: Scratch) -> None:
         self._repository, self._scratch, self._subdirectory = repository, scratch, subdirectory
+        self._objects = repository.objects
+        self._trees: dict[str, list[Child]] = {}
+        self._blobs: dict[str, Entry] = {}
+        self._path_bytes = 0
         self.files: dict[bytes, GitFile] = {}
         self.folders: set[bytes] = set()
         self.submodules: dict[bytes, GitFile] = {}
@@ -37,12 +42,15 @@ class Listing:
 
     def open_submodules(self, present: set[bytes]) -> None:
         """Those of which the archive has files. `git archive` leaves them out."""
-        filled = {parent for name in present for parent in parents(name)}
-        while path := next((path for path in self.submodules if path in filled), None):
+        names = Names(present)
+        pending = list(self.submodules)
+        while pending:
+            if not names.fill(path := pending.pop()):
+                continue
             link = self.submodules.pop(path)
             self._repository.add_submodule(b"/".join(filter(None, (self._subdirectory, path))))
             try:
-                self._add(link.oid, b"", path + b"/", link.is_ignored)
+                pending += self._add(link.oid, b"", path + b"/", link.is_ignored)
             except MissingObject:
                 raise ReprogateError(
                     f"The archive has files of the submodule {printable(path)}, whose commit {link.oid} is not here.",
@@ -53,23 +61,29 @@ class Listing:
         file = self.files[path]
         blank = Entry(path, FILE, 0, EMPTY_SHA256, self._scratch.next_span(), mode=file.mode & 0o777)
         if stat.S_ISLNK(file.mode):
-            return blank._replace(kind=SYMLINK, link=b"".join(self._repository.read(file.oid, "blob")))
-        return self._scratch.refill(blank, self._counted(self._repository.read(file.oid, "blob")))
+            return blank._replace(kind=SYMLINK, link=self._objects.whole(file.oid, "blob", "max_name"))
+        if known := self._blobs.get(file.oid):
+            self._scratch.budget.spend(known.size)
+            return known._replace(name=path, mode=blank.mode)
+        chunks = self._counted(self._objects.chunks(file.oid, "blob", "max_size"))
+        return self._blobs.setdefault(file.oid, self._scratch.refill(blank, chunks))
 
     def _counted(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         for chunk in chunks:
             self._scratch.budget.spend(len(chunk))
             yield chunk
 
-    def _add(self, commit: str, subdirectory: bytes, prefix: bytes, is_ignored: bool) -> None:
-        root = self._repository.tree_of(commit)
-        found = list(self._walk(self._descend(root, subdirectory)))
+    def _add(self, commit: str, subdirectory: bytes, prefix: bytes, is_ignored: bool) -> list[bytes]:
+        """Gives the paths of the submodules that it found."""
         inside = subdirectory + b"/" if subdirectory else b""
-        attributes = self._attributes(
-            root, [inside + path + (b"" if _is_file(mode) else b"/") for path, mode, _ in found]
-        )
+        top, rules = self._descend(self._repository.tree_of(commit), subdirectory)
+        self._measure(top, len(prefix + inside))
+        found = list(self._walk(top))
+        rules += (child._replace(name=inside + child.name) for child in found if _is_rules(child))
+        asked = [inside + child.name + (b"" if _is_file(child.mode) else b"/") for child in found]
+        attributes = self._repository.checked(commit).attributes(rules, asked)
         ignored = set()
-        for (path, mode, oid), own in zip(found, attributes, strict=True):
+        for (mode, path, oid), own in zip(found, attributes, strict=True):
             if is_ignored or own.get("export-ignore") == "set" or path.rpartition(b"/")[0] in ignored:
                 ignored.add(path)
             file = GitFile(mode, oid, commit, own, path in ignored)
@@ -77,40 +91,59 @@ class Listing:
                 self.files[prefix + path] = file
             else:
                 self.folders.add(prefix + path)
-                if mode == _SUBMODULE:
+                if mode == SUBMODULE:
                     self.submodules[prefix + path] = file
+        return [prefix + child.name for child in found if child.mode == SUBMODULE]
 
-    def _descend(self, tree: str, subdirectory: bytes) -> str:
+    def _descend(self, tree: str, subdirectory: bytes) -> tuple[str, list[Child]]:
+        """The folder's tree, and the .gitattributes files above it."""
+        above = b""
+        rules: list[Child] = []
         for name in filter(None, subdirectory.split(b"/")):
-            folders = {os.fsdecode(n): oid for mode, n, oid in self._repository.children(tree) if stat.S_ISDIR(mode)}
+            children = self._objects.children(tree)
+            rules += (child._replace(name=above + child.name) for child in children if _is_rules(child))
+            folders = {os.fsdecode(child.name): child.oid for child in children if stat.S_ISDIR(child.mode)}
             if os.fsdecode(name) not in folders:
                 advice = near_miss(os.fsdecode(name), folders) if folders else ""
                 raise ReprogateError(f"The commit has no folder {printable(subdirectory)}.", advice)
-            tree = folders[os.fsdecode(name)]
-        return tree
+            tree, above = folders[os.fsdecode(name)], above + name + b"/"
+        return tree, rules
 
-    def _walk(self, top: str) -> Iterator[tuple[bytes, int, str]]:
-        """In git's own order, each folder before what it holds."""
-        pending = self._repository.children(top)[::-1]
+    def _measure(self, top: str, start: int) -> None:
+        """Read the trees, and count their paths before any is made: ten small trees can name a billion files."""
+        budget = self._scratch.budget
+        # For the trees at one depth: how often each is there, and the summed lengths of the paths that lead to it.
+        uses, lengths = Counter({top: 1}), Counter({top: start})
+        while uses:
+            next_uses: Counter[str] = Counter()
+            next_lengths: Counter[str] = Counter()
+            for tree, count in uses.items():
+                if tree not in self._trees:
+                    self._trees[tree] = self._objects.children(tree)
+                budget.count(count * len(self._trees[tree]))
+                for child in self._trees[tree]:
+                    length = lengths[tree] + count * (len(child.name) + 1)
+                    self._path_bytes += length
+                    if stat.S_ISDIR(child.mode):
+                        next_uses[child.oid] += count
+                        next_lengths[child.oid] += length
+                if self._path_bytes > budget.limits.max_metadata:
+                    raise budget.limits.exceeded("max_metadata", "the size in bytes of the commit's paths")
+            uses, lengths = next_uses, next_lengths
+
+    def _walk(self, top: str) -> Iterator[Child]:
+        """Named by their paths, in git's own order, each folder before what it holds."""
+        pending = self._trees[top][::-1]
         while pending:
-            mode, path, oid = pending.pop()
-            self._scratch.budget.count(1)
-            self._scratch.budget.check_name(path)
-            yield path, mode, oid
-            if stat.S_ISDIR(mode):
-                pending += ((m, path + b"/" + name, o) for m, name, o in reversed(self._repository.children(oid)))
+            child = pending.pop()
+            self._scratch.budget.check_name(child.name)
+            yield child
+            if stat.S_ISDIR(child.mode):
+                pending += (c._replace(name=child.name + b"/" + c.name) for c in reversed(self._trees[child.oid]))
 
-    def _attributes(self, tree: str, paths: list[bytes]) -> list[dict[str, str]]:
-        """From the commit's own .gitattributes files alone."""
-        self._repository.run("read-tree", tree)
-        asked = b"".join(path + b"\0" for path in paths)
-        values = self._repository.run("check-attr", "--cached", "--stdin", "-z", *_ATTRIBUTES, given=asked).split(
-            b"\0"
-        )[2::3]
-        rows = (values[at : at + len(_ATTRIBUTES)] for at in range(0, len(values), len(_ATTRIBUTES)))
-        return [
-            {k: os.fsdecode(v) for k, v in zip(_ATTRIBUTES, row, strict=True) if v != b"unspecified"} for row in rows
-        ]
+
+def _is_rules(child: Child) -> bool:
+    return child.name.rpartition(b"/")[2] == _RULES and _is_file(child.mode)
 
 
 def _is_file(mode: int) -> bool:

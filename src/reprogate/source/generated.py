@@ -21,6 +21,9 @@ _BUILD_HOOK = (
 )
 BUILD_FILES = (b"pyproject.toml", b"setup.cfg", b"setup.py")
 _LARGEST = 16 << 20
+_MOST_GROUPS = 200
+# configparser takes quadratic time in the number of bad lines, and in a run of spaces.
+_LARGEST_SETTINGS, _MOST_SETTINGS_LINES, _LONG_SPACE = 1 << 20, 5000, r"[^\S\n]{200}"
 
 
 def is_generated(theirs: Entry, committed: Entry | None, declared: bytes = b"") -> bool:
@@ -33,8 +36,12 @@ def is_generated(theirs: Entry, committed: Entry | None, declared: bytes = b"") 
         return False
     if theirs.name == b".tarball-version":  # configure takes it in as shell text.
         return bool(re.fullmatch(rb"[\w.+~-]{1,60}\n?", data))
-    groups = (line.strip(b"[]") for line in _lines(data) if line.startswith(b"["))
-    return not theirs.name.endswith(b"/entry_points.txt") or all(_is_inert(group, declared) for group in groups)
+    if not theirs.name.endswith(b"/entry_points.txt"):
+        return True
+    if theirs.size > _LARGEST_SETTINGS:
+        return False
+    groups = {line.strip(b"[]") for line in _lines(data) if line.startswith(b"[")}
+    return len(groups) <= _MOST_GROUPS and all(_is_inert(group, declared) for group in groups)
 
 
 def _is_inert(group: bytes, declared: bytes) -> bool:
@@ -64,7 +71,10 @@ def _settings(data: bytes) -> dict[tuple[str, str], str] | None:
     parser = configparser.RawConfigParser(default_section="")
     parser.optionxform = str  # type: ignore[method-assign, assignment]
     try:
-        parser.read_string(data.decode().replace("\r\n", "\n").replace("\r", "\n"))
+        text = data.decode().replace("\r\n", "\n").replace("\r", "\n")
+        if len(text) > _LARGEST_SETTINGS or text.count("\n") > _MOST_SETTINGS_LINES or re.search(_LONG_SPACE, text):
+            return None
+        parser.read_string(text)
     except (configparser.Error, UnicodeDecodeError):
         return None
     return {(section, key): value for section in parser.sections() for key, value in parser.items(section)}

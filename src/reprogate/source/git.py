@@ -1,161 +1,78 @@
 """Reading a repository without trusting it.
 
 Its configuration could name commands for git to run. So git only looks up refs there, with the ways to run one
-closed, and everything else happens in an empty repository of ours that borrows its objects.
+closed, and everything else happens in repositories of ours.
 """
 
-import hashlib
 import os
 import re
-import shutil
-import subprocess
 import tempfile
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-from reprogate.archive.cursor import CHUNK
+from reprogate.archive.limits import Limits
 from reprogate.errors import ReprogateError
+from reprogate.source.checked import CheckedCommit
+from reprogate.source.objects import MissingObject, Objects
+from reprogate.source.process import Git
+from reprogate.source.refs import Refs
+from reprogate.source.revisions import Revision, Revisions
 from reprogate.text import printable
 
-_CLOSED = {
-    "GIT_ALLOW_PROTOCOL": "none",
-    "GIT_ATTR_NOSYSTEM": "1",
-    "GIT_CONFIG_GLOBAL": os.devnull,
-    "GIT_CONFIG_NOSYSTEM": "1",
-    "GIT_NO_LAZY_FETCH": "1",
-    "GIT_NO_REPLACE_OBJECTS": "1",
-    "LC_ALL": "C",
-}
-
-
-class MissingObject(ReprogateError):
-    """The clone lacks something that the commit refers to."""
+_LONGEST_POINTER = 8192
 
 
 class Repository:
-    def __init__(self, path: Path) -> None:
-        program = shutil.which("git")
-        if not program:
-            raise ReprogateError("git is not installed.", "Install it, and rerun.")
-        self._program, self._exits = program, ExitStack()
+    def __init__(self, path: Path, limits: Limits | None = None) -> None:
+        self._limits, self._exits = limits or Limits(), ExitStack()
+        self._commits: dict[str, CheckedCommit] = {}
         self.work_tree, self._git_dir = _located(path)
 
     def __enter__(self) -> Self:
         with ExitStack() as exits:
             self._home = Path(exits.enter_context(tempfile.TemporaryDirectory(prefix="reprogate-")))
-            self.algorithm = self._theirs("rev-parse", "--show-object-format").strip()
-            self._common = Path(self._git_dir, self._theirs("rev-parse", "--git-common-dir").rstrip("\n")).absolute()
-            self.refs = [
-                line.split(" ")
-                for line in self._theirs("for-each-ref", "--format=%(objectname) %(refname)").splitlines()
-            ]
-            self._borrow()
+            self._theirs = Git(self._git_dir, self._home)
+            algorithm = self._theirs.run("rev-parse", "--show-object-format").decode().strip()
+            common = self._git_dir / os.fsdecode(self._theirs.run("rev-parse", "--git-common-dir").rstrip(b"\n"))
+            self.objects = Objects(Git(self._home / "borrowed", self._home), algorithm, self._limits)
+            exits.callback(self.objects.close)
+            self.objects.borrow([common / "objects", *(h.with_name("objects") for h in common.glob("modules/**/HEAD"))])
+            self._refs = Refs(self._theirs, self.objects)
             self._exits = exits.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._exits.close()
 
-    def resolve(self, ref: str) -> tuple[str, str]:
-        """The commit, and the ref's full name if it has one. A tag wins over a branch of the same name."""
-        names = {name: target for target, name in self.refs}
-        full = next((name for name in (ref, f"refs/tags/{ref}", f"refs/heads/{ref}") if name in names), "")
-        found = self._theirs(
-            "rev-parse", "--verify", "--quiet", "--end-of-options", names.get(full, ref) + "^{commit}", check=False
-        )
-        if not re.fullmatch("[0-9a-f]{40,64}\n", found):
-            import difflib
-
-            near = difflib.get_close_matches(ref.removeprefix("refs/tags/"), [n.split("/", 2)[-1] for n in names], 1)
-            advice = f"Did you mean {near[0]}?" if near else "Check out that tag, or fetch it: a shallow clone has few."
-            raise ReprogateError(f"The repository has no commit, tag or branch {ref}.", advice)
-        return found.strip(), full
+    def resolve(self, ref: str) -> Revision:
+        return Revisions(self._theirs, self.objects, self._refs).resolve(ref)
 
     def origin(self) -> str:
         """Its address without credentials. Empty if it has none, or only a path on this machine."""
-        return public_remote(self._theirs("config", "--get", "remote.origin.url", check=False).strip())
-
-    def run(self, *arguments: str, given: bytes = b"") -> bytes:
-        """git, in our own repository."""
-        return self._run(self._home, arguments, given, check=True)
-
-    def read(self, oid: str, kind: str) -> Iterator[bytes]:
-        """An object's content. git does not check it against its name, so this does."""
-        assert self._batch.stdin and self._batch.stdout
-        self._batch.stdin.write(oid.encode() + b"\n")
-        self._batch.stdin.flush()
-        header = self._batch.stdout.readline().decode(errors="replace").split()
-        if header[:2] != [oid, kind]:
-            raise MissingObject(f"The repository lacks the {kind} {oid}.", "Fetch the commit in full, with no filter.")
-        left = int(header[2])
-        state = hashlib.new(self.algorithm, f"{kind} {left}\0".encode())
-        while left and (data := self._batch.stdout.read(min(left, CHUNK))):
-            left -= len(data)
-            state.update(data)
-            yield data
-        if self._batch.stdout.read(1) != b"\n" or state.hexdigest() != oid:
-            raise ReprogateError(
-                f"The {kind} {oid} does not match its name.", "The repository is damaged: clone it again."
-            )
+        return public_remote(os.fsdecode(self._theirs.run("config", "--get", "remote.origin.url", check=False)).strip())
 
     def tree_of(self, commit: str) -> str:
-        return b"".join(self.read(commit, "commit")).partition(b"\n")[0].removeprefix(b"tree ").decode(errors="replace")
+        return self.objects.commit(commit).tree
 
-    def children(self, tree: str) -> list[tuple[int, bytes, str]]:
-        """Mode, name and object of each."""
-        data, width = b"".join(self.read(tree, "tree")), len(tree) // 2
-        found = re.findall(rb"(?s)([0-7]{5,6}) ([^\0/]+)\0(.{%d})" % width, data)
-        if sum(len(mode) + len(name) + width + 2 for mode, name, _ in found) != len(data):
-            raise ReprogateError(f"The tree {tree} is malformed.", "Run `git fsck`.")
-        return [(int(mode, 8), name, oid.hex()) for mode, name, oid in found]
+    def file(self, commit: str, path: str) -> bytes:
+        """A small file of the commit."""
+        oid = self.tree_of(commit)
+        for name in os.fsencode(path).split(b"/"):
+            if not (child := self.objects.find(oid, name)):
+                raise MissingObject(f"The commit {commit} has no {printable(path)}.", "Commit the file.")
+            oid = child.oid
+        return self.objects.whole(oid, "blob", "max_metadata")
+
+    def checked(self, commit: str) -> CheckedCommit:
+        if commit not in self._commits:
+            self._commits[commit] = CheckedCommit(commit, self.objects, self._refs, self._home / commit)
+        return self._commits[commit]
 
     def add_submodule(self, path: bytes) -> None:
-        """Borrow from a submodule's own clone too. Objects are checked, so where they come from does not matter."""
-        folder = self.work_tree / os.fsdecode(path)
-        if (git_dir := _git_dir_in(folder)) is not None:
-            self._stores.append(git_dir / "objects")
-            self._open_stores()
-
-    def _borrow(self) -> None:
-        self.run("init", "--quiet", "--bare", "--template=", f"--object-format={self.algorithm}")
-        if (self._common / "shallow").is_file():
-            shutil.copyfile(self._common / "shallow", self._home / "shallow")
-        tags = "".join(f"{target} {name}\n" for target, name in self.refs if name.startswith("refs/tags/"))
-        (self._home / "packed-refs").write_bytes(os.fsencode(tags))
-        self._stores = [
-            self._common / "objects",
-            *(head.with_name("objects") for head in self._common.glob("modules/**/HEAD")),
-        ]
-        self._open_stores()
-
-    def _open_stores(self) -> None:
-        alternates = b"".join(os.fsencode(store.absolute()) + b"\n" for store in self._stores if store.is_dir())
-        (self._home / "objects/info/alternates").write_bytes(alternates)
-        pipe, command = subprocess.PIPE, self._command(self._home, ("cat-file", "--batch"))
-        self._batch = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=self._env)
-        self._exits.enter_context(self._batch)
-
-    def _theirs(self, *arguments: str, check: bool = True) -> str:
-        # Naming the folder also spares git its refusal of a checkout that another user owns.
-        return os.fsdecode(self._run(self._git_dir, arguments, b"", check))
-
-    def _run(self, git_dir: Path, arguments: tuple[str, ...], given: bytes, check: bool) -> bytes:
-        done = subprocess.run(
-            self._command(git_dir, arguments), input=given, capture_output=True, env=self._env, cwd=self._home
-        )
-        if check and done.returncode:
-            said = printable(done.stderr.strip().partition(b"\n")[0][:300])
-            raise ReprogateError(f"git {arguments[0]} failed on {self._git_dir}: {said}.", "Check the repository.")
-        return done.stdout
-
-    def _command(self, git_dir: Path, arguments: tuple[str, ...]) -> list[str]:
-        return [self._program, "--no-pager", f"--git-dir={git_dir}", "-c", "core.fsmonitor=false", *arguments]
-
-    @property
-    def _env(self) -> dict[str, str]:
-        return {**_CLOSED, "HOME": str(self._home), "PATH": os.defpath}
+        """Borrow from a submodule's own clone too."""
+        if (git_dir := _git_dir_in(self.work_tree / os.fsdecode(path))) is not None:
+            self.objects.borrow([git_dir / "objects"])
 
 
 def public_remote(url: str) -> str:
@@ -181,5 +98,6 @@ def _git_dir_in(folder: Path) -> Path | None:
     """`.git` is a folder, or a file that points to one."""
     marker = folder / ".git"
     if marker.is_file():
-        marker = folder / os.fsdecode(marker.read_bytes().removeprefix(b"gitdir:").strip())
-    return marker.absolute() if marker.is_dir() else None
+        with marker.open("rb") as stream:
+            marker = folder / os.fsdecode(stream.read(_LONGEST_POINTER).removeprefix(b"gitdir:").strip())
+    return marker.absolute() if os.path.isdir(marker) else None  # noqa: PTH112 (Path.is_dir raises on a long name)

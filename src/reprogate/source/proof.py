@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from reprogate.archive.content import Scratch, read
 from reprogate.archive.errors import ArchiveError
-from reprogate.archive.landing import parents
 from reprogate.archive.limits import Budget
 from reprogate.archive.model import FOLDER, Archive, Entry
 from reprogate.archive.read import read_archive
@@ -21,6 +20,7 @@ from reprogate.source.commit import Listing
 from reprogate.source.export import is_export_of
 from reprogate.source.generated import BUILD_FILES, is_generated
 from reprogate.source.git import Repository
+from reprogate.source.names import Names
 from reprogate.source.wording import advise, reworded
 from reprogate.stabilize.engine import stabilize
 from reprogate.stabilize.form import stabilized_digests
@@ -43,7 +43,7 @@ def prove_source(archive: Path, twin: Side, request: SourceRequest, method: Meth
     method = method._replace(selection=trees.applicable(method.selection))
     result.selection = method.selection
     try:
-        with Scratch(archive, method.limits) as scratch, Repository(request.git) as repository:
+        with Scratch(archive, method.limits) as scratch, Repository(request.git, method.limits) as repository:
             _prove(result, scratch, repository, request, method)
     except ArchiveError as error:
         result.verdict, result.error = ERROR, error.within(twin.name)
@@ -129,6 +129,4 @@ def _reconciled(
 
 def _collapsed(omitted: set[bytes], present: set[bytes]) -> list[str]:
     """A folder that is left out whole is named once, which keeps the statement small."""
-    used = {parent for name in present for parent in parents(name)}
-    tops = (next((p + b"/" for p in reversed(list(parents(path))) if p not in used), path) for path in omitted)
-    return sorted(set(map(printable, tops)))
+    return sorted(set(map(printable, map(Names(present).top_unfilled, omitted))))

@@ -1,6 +1,8 @@
 """Differences and advice in the terms of a commit and an archive."""
 
+import re
 from collections import Counter
+from itertools import islice
 
 from reprogate.archive.model import FILE, Entry
 from reprogate.compare.mismatches import ADDED, MISSING
@@ -16,7 +18,11 @@ _ADVICE = {
 }
 _CHANGED = "The archive does not hold what was committed. Unless it was made from another commit, do not trust it."
 _LINE_ENDS = "Make the archive with `git archive`, declare `eol=crlf` in .gitattributes, or enable line-endings."
-_PLACEHOLDER = "An export-subst expansion may name only this commit's tags and branches that exist: fetch them all."
+_PLACEHOLDER = (
+    "An export-subst expansion may name only this commit's tags and branches that exist: fetch them all. "
+    "Their names may hold only ASCII letters, digits and the marks `._+@/-`."
+)
+_DEEPEST_PACKAGE = 8
 
 
 def reworded(difference: Difference) -> Difference:
@@ -52,4 +58,4 @@ def advise(allows_generated: bool, listing: Listing, entries: list[Entry]) -> li
 
 
 def _slashes(path: bytes) -> list[int]:
-    return [at for at, byte in enumerate(path) if byte == 0x2F]
+    return [slash.start() for slash in islice(re.finditer(b"/", path), _DEEPEST_PACKAGE)]
