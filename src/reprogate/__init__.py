@@ -14,7 +14,7 @@ if TYPE_CHECKING:
         verify_file,
     )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Comparison",
     "Difference",
