@@ -18,6 +18,7 @@ def test_bundles_verify_with_a_key_and_keyless():
     wheel, source = (file["claims"] for file in json.loads(done.stdout)["files"])
     assert [claim["signer"].partition(":")[0] for claim in wheel] == ["https", "key"]
     assert all(claim["stabilizers"] == read_rules(SAMPLES / "rules-1.yml").record() for claim in wheel)
+    assert all("the signer's word" in claim["built_from"][1] for claim in wheel)
     assert source[0]["source"]["ref"] == "refs/tags/v1.0"
 
 

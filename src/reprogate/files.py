@@ -1,4 +1,4 @@
-"""Output files that appear whole or not at all."""
+"""Output files that appear whole or not at all, and input files that are read only if they are small."""
 
 import os
 from collections.abc import Iterator
@@ -37,3 +37,13 @@ def replacing(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
 def write_file(path: Path, data: bytes, mode: int = 0o666) -> None:
     with replacing(path, mode) as stream:
         stream.write(data)
+
+
+def small_file(path: Path, largest: int) -> bytes | None:
+    """Its bytes, or None if it has more than `largest`."""
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(largest + 1)
+    except OSError as error:
+        raise ReprogateError(f"Cannot read {path}: {error.strerror}.", "Check its permissions.") from None
+    return data if len(data) <= largest else None

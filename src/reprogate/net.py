@@ -84,6 +84,20 @@ class Http:
         wanted = {"Accept-Encoding": "gzip", **(headers or {})}
         return self.retrying(lambda: _page(self._open("GET", url, credentials, wanted), url))
 
+    def small_content(self, url: str, largest: int, credentials: Credentials | None = None) -> bytes | None:
+        """A file's bytes as sent, or None as soon as there are more than `largest`."""
+
+        def attempt() -> bytes | None:
+            data = bytearray()
+            with self._open("GET", url, credentials, {}) as response:
+                for chunk in _chunks(response, url, decode=False, limit=None):
+                    data += chunk
+                    if len(data) > largest:
+                        return None
+            return bytes(data)
+
+        return self.retrying(attempt)
+
     def post(self, url: str, data: bytes, credentials: Credentials | None, headers: Headers) -> Page:
         """One try only: the caller must look at what a failed one left behind."""
         return _page(self._open("POST", url, credentials, headers, data), url)

@@ -7,6 +7,7 @@ from reprogate.errors import ReprogateError
 from reprogate.job.method import limits_of
 from reprogate.job.services import Services
 from reprogate.report.review import FAILED, Review, Row
+from reprogate.review.builds import Builds
 from reprogate.review.claims import Subject
 from reprogate.review.file import known_lines, review_file
 from reprogate.review.policy import Policy
@@ -26,15 +27,17 @@ def run_review(services: Services, files: list[Path]) -> Review:
         given = [line for path in settings.bundle for line in bundles.read_lines(path)]
         release = None
         if repo:
-            release = ReleaseReview(services.github.release(repo, tag), policy, services.access, limits, given, repo)
+            release = ReleaseReview(services.github.release(repo, tag), policy, services.access, limits, given)
         for path in files:
             subject = Subject(path, limits)
             row = Row(path.name, str(path), FAILED, sha256=subject.digests.sha256)
-            beside = (
-                [] if release or settings.bundle else bundles.read_lines(path.with_name(path.name + bundles.SUFFIX))
-            )
-            lines = release.lines if release else known_lines(given + beside)
-            review.rows.append(review_file(row, lines, subject, policy, release.check_release if release else None))
+            if release:
+                review.rows.append(release.file_row(row, subject))
+                continue
+            beside = path.with_name(path.name + bundles.SUFFIX)
+            lines = known_lines(given if settings.bundle else bundles.read_lines(beside))
+            builds = Builds((line.text for line in lines if line.is_build), policy)
+            review.rows.append(review_file(row, lines, subject, policy, builds))
         if release and not files:
             review.rows = release.rows()
     except ReprogateError as error:

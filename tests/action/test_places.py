@@ -1,8 +1,10 @@
 import json
 
-from support.archives import TAMPERED, WHEEL_NAME, make_wheel, wheel_files
-from support.command import statements
+from support.archives import TAMPERED, WHEEL_NAME, make_wheel, make_zip, wheel_files
+from support.command import reprogate, statements, write, write_tree
+from support.companions import ATTESTATION, CHECKSUMS, SIGNATURE, certificate
 from support.pypi import LocalIndex
+from support.registries import LocalMaven
 from support.runner import TAG
 
 WHEEL = make_wheel()
@@ -28,8 +30,9 @@ def test_every_place_must_match_and_gets_its_statement(job):
 
 
 def test_a_whole_dist_folder_is_sorted_out_and_extra_files_are_listed(job):
-    for name in (WHEEL_NAME, f"{WHEEL_NAME}.asc", f"{WHEEL_NAME}.pem", "SHA256SUMS", "widget_checksums.txt", BUNDLE):
-        job.build(name, WHEEL)
+    beside = {f"{WHEEL_NAME}.asc": SIGNATURE, f"{WHEEL_NAME}.pem": certificate(job.folder), BUNDLE: ATTESTATION}
+    for name, data in {WHEEL_NAME: WHEEL, "SHA256SUMS": CHECKSUMS, "widget_checksums.txt": CHECKSUMS, **beside}.items():
+        job.build(name, data)
     with LocalIndex() as index:
         for name in (WHEEL_NAME, EXTRA, "widget-0.9-py3-none-any.whl"):
             index.add("widget", name, WHEEL)
@@ -40,6 +43,28 @@ def test_a_whole_dist_folder_is_sorted_out_and_extra_files_are_listed(job):
     assert (len(report["files"]), len(report["skipped"]), done.output.count("Skipped dist/")) == (1, 7, 7)
     assert [file["name"] for file in report["unmatched"]] == [EXTRA]
     assert EXTRA in done.errors[0]
+
+
+def test_a_program_named_like_a_checksum_list_is_an_artifact_on_either_side(tmp_path):
+    write_tree(tmp_path, {"dist/a": b"1", "published/a": b"1", "published/a.md5": CHECKSUMS})
+    arguments = "attest", "dist", "--against", "published", "--sign", "none", "--require-all"
+    reprogate(*arguments, cwd=tmp_path, code=0)
+    write(tmp_path / "published/b3sum", b"\x7fELF published")
+    assert "b3sum" in reprogate(*arguments, cwd=tmp_path, code=1).output
+    write(tmp_path / "dist/b3sum", b"\x7fELF published")
+    assert "b3sum" in reprogate(*arguments, cwd=tmp_path, code=0).output
+
+
+def test_a_registrys_checksum_files_are_looked_into(tmp_path):
+    facts = b"groupId=org.example\nartifactId=widget\nversion=1.0\n"
+    jar = make_zip({"META-INF/maven/org.example/widget/pom.properties": facts})
+    write(tmp_path / "widget-1.0.jar", jar)
+    with LocalMaven() as maven:
+        path = maven.add("org.example:widget", "1.0", jar)
+        options = "--against", f"maven:{maven.url}{maven.root}", "--sign", "none", "--require-all"
+        reprogate("attest", "widget-1.0.jar", *options, cwd=tmp_path, code=0)
+        maven.files[f"{path}.md5"] = CHECKSUMS * 20_000
+        assert "jar.md5" in reprogate("attest", "widget-1.0.jar", *options, cwd=tmp_path, code=1).output
 
 
 def test_wait_polls_until_the_twin_appears(job):

@@ -5,6 +5,7 @@ import pytest
 
 from support.archives import make_tgz
 from support.command import committed, git, reprogate, statements, tool, write
+from support.companions import SIGNATURE
 from support.github import REPO
 from support.runner import TAG
 
@@ -19,7 +20,7 @@ def archive(job):
 
 
 def test_a_source_asset_is_proved_signed_uploaded_and_verified(job, archive):
-    release = job.github.add_release(TAG, {NAME: archive, f"{NAME}.asc": b"signature"}, draft=True)
+    release = job.github.add_release(TAG, {NAME: archive, f"{NAME}.asc": SIGNATURE}, draft=True)
     commit, tree = git("rev-parse", "HEAD", "HEAD^{tree}", cwd=job.workspace).split()
     if os.geteuid() == 0:
         tool("chown", "-R", "1001", job.workspace)
@@ -47,6 +48,13 @@ def test_a_tampered_source_asset_stops_the_gate(job, archive):
     assert "m4/build.m4" in job.run(1, artifacts="", source_assets="*.tar.gz").errors[0]
     assert "*.zip" in job.run(2, artifacts="", source_assets="*.zip").errors[0]
     assert job.sigstore.requests == job.github.writes() == []
+
+
+def test_an_asset_that_is_only_named_like_a_signature_is_not_passed_over(job, archive):
+    job.github.add_release(TAG, {NAME: archive, f"{NAME}.sig": make_tgz({"widget-1.0/m4/build.m4": b"evil\n"})})
+    inputs = {"artifacts": "", "sign": "none"}
+    assert f"{NAME}.sig" in job.run(1, **inputs, source_assets=NAME, require_all="true").errors[0]
+    assert "m4/build.m4" in job.run(1, **inputs, source_assets="widget-*").errors[0]
 
 
 def test_the_command_uploads_only_for_the_releases_own_copy(job, archive):

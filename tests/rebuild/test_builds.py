@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from reprogate.signing import keys
 from support.archives import make_tgz
 from support.command import ROOT, committed, git, need, reprogate, statements, tool, write
 from support.github import REPO
@@ -158,6 +159,14 @@ def test_a_container_build_and_the_dockerfile_in_its_statement_give_the_same(sho
     reprogate("compare", "again/a.tgz", "published/a.tgz", cwd=shop.folder, code=0)
 
 
+def test_a_build_that_was_signed_where_it_ran_is_shown_as_observed(shop):
+    public = keys.generate(shop.folder / "mine.key")
+    options = "--host", "--sign", "key", "--key", "mine.key", "--against", "published"
+    reprogate("rebuild", shop.define("a"), *options, cwd=shop.folder, code=0)
+    options = "--bundle", shop.bundle("a.txt"), "--key", public
+    assert "reprogate ran (host)" in reprogate("verify", "published/a.txt", *options, cwd=shop.folder, code=0).stdout
+
+
 def test_the_job_that_signs_takes_the_record_and_runs_no_build(shop, job):
     definition = shop.define("a", stabilizers={"enable": ["line-endings"]})
     reprogate("rebuild", definition, "--host", "--sign", "none", "--against", "published", cwd=shop.folder, code=0)
@@ -176,7 +185,10 @@ def test_the_job_that_signs_takes_the_record_and_runs_no_build(shop, job):
     ]
     assert done.outputs["results"] == "reprogate-out/reprogate-results.json.gz"
     assert shop.results(job.workspace / "reprogate-out")["a"]["status"] == "unreproducible"
-    assert "reprogate ran (host)" in job.run(0, mode="verify", release=f"{REPO}@{TAG}", artifacts="").output
+    assert "Its build record says that it was built" in done.output
+    assert build["predicate"]["buildDefinition"]["internalParameters"]["basis"] == "told"
+    shown = job.run(0, mode="verify", release=f"{REPO}@{TAG}", artifacts="").output
+    assert "the signer's word" in shown and "reprogate ran" not in shown
     write(next((job.workspace / "built").rglob("a.txt")), b"hello\r\n")
     assert "is not what any of the build records says" in job.run(2, artifacts="", build_record="built").errors[0]
 

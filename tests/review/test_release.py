@@ -62,7 +62,7 @@ def released(job):
 
 def test_a_row_for_each_asset(released):
     released.release.add("extra.bin", b"1")
-    released.release.add("SHA256SUMS", b"1")
+    released.release.add("SHA256SUMS", b"0" * 64 + b"  extra.bin\n")
     released.attest()
     files = {file["name"]: file for file in json.loads(released.verify(0, "--json"))["files"]}
     assert {name: (file["status"], file["verdict"]) for name, file in files.items()} == {

@@ -7,8 +7,11 @@ from reprogate.attest.record import BuildRecord
 from reprogate.attest.statement import REBUILD, Json, Witness, descriptor, serialized, statement
 from reprogate.compare.result import Comparison
 
+# The `basis` of a build that the signing process ran, and of one that it was only told of.
+OBSERVED, TOLD = "observed", "told"
 
-def rebuild_statement(result: Comparison, record: BuildRecord, witness: Witness) -> Json:
+
+def rebuild_statement(result: Comparison, record: BuildRecord, witness: Witness, is_observed: bool = False) -> Json:
     assert result.rebuilt.digests
     name = result.published.name
     parameters = {
@@ -28,6 +31,7 @@ def rebuild_statement(result: Comparison, record: BuildRecord, witness: Witness)
         [dependency.model_dump() for dependency in record.dependencies] + _enclosed({"build.fix.json": record.written}),
         _enclosed({"build.json": record.build, "Dockerfile": record.dockerfile, "steps.json": record.steps}),
     )
+    made["predicate"]["buildDefinition"]["internalParameters"]["basis"] = OBSERVED if is_observed else TOLD
     for key, time in (("startedOn", record.started), ("finishedOn", record.finished)):
         if time:
             made["predicate"]["runDetails"]["metadata"][key] = time.isoformat(timespec="seconds").replace("+00:00", "Z")

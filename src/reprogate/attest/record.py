@@ -21,7 +21,7 @@ class Dependency(BaseModel):
 
 
 class BuildRecord(BaseModel):
-    """`runner` is host or a container engine for a build that reprogate ran, and None where it was only told of one."""
+    """`runner` is host or a container engine, and None for a workflow's own build. Anyone can write such a file."""
 
     format: Literal["urn:reprogate:build-record:1"] = "urn:reprogate:build-record:1"
     # The sha256 of each output, by name. They lie in the folder `out` beside the file.

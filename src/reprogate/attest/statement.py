@@ -15,6 +15,7 @@ REBUILD = "https://docs.oss-rebuild.dev/builds/Rebuild@v0.1"
 SOURCE = "urn:reprogate:build-type:source-equivalence:1"
 # SLSA requires a builder. This says only that it was not a workflow.
 LOCAL_BUILDER = "urn:reprogate:builder:local"
+_MOST_VALUES = 1_000_000
 
 Json = dict[str, Any]
 
@@ -27,8 +28,9 @@ class Witness:
     run: str | None = None
     # Where reprogate itself came from, as `repository` and `ref`. Only the action knows.
     source: Json | None = None
-    # The tag of the release that the statements are made for, so that they cannot be moved to another.
+    # The tag of the release that the statements are made for, and its repository's address. So they cannot be moved.
     release: str | None = None
+    release_repository: str | None = None
 
     @classmethod
     def of(cls, context: Context, is_action: bool = False) -> "Witness":
@@ -48,7 +50,12 @@ def descriptor(name: str, digests: Digests, **annotations: str) -> Json:
 def statement(
     witness: Witness, build_type: str, subject: Json, parameters: Json, dependencies: list[Json], byproducts: list[Json]
 ) -> Json:
-    known = {"serviceVersion": __version__, "serviceSource": witness.source, "releaseTag": witness.release}
+    known = {
+        "serviceVersion": __version__,
+        "serviceSource": witness.source,
+        "releaseTag": witness.release,
+        "releaseRepository": witness.release_repository,
+    }
     internal = {key: value for key, value in known.items() if value}
     return {
         "_type": STATEMENT_TYPE,
@@ -91,10 +98,15 @@ def items(value: Any, *keys: str | int) -> list[Any]:
     return found if isinstance(found, list) else []
 
 
+def is_too_intricate(document: bytes) -> bool:
+    """A JSON value can take thirty times its bytes in memory."""
+    return sum(map(document.count, (b",", b"[", b"{"))) > _MOST_VALUES
+
+
 def parsed(payload: bytes) -> Any:
-    """None for a payload that is not JSON."""
+    """None for a payload that is not JSON, or is too intricate."""
     try:
-        return json.loads(payload)
+        return None if is_too_intricate(payload) else json.loads(payload)
     except (ValueError, RecursionError):
         return None
 

@@ -1,5 +1,6 @@
 """The assets of one release, and single steps on them. The list is kept current, to spare the rate limit."""
 
+import tempfile
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
@@ -65,6 +66,13 @@ class AssetStore:
         except NotFound:
             self.forget()
             raise NotFound(f"The asset {asset.name} has gone from the release.", "Rerun.") from None
+
+    def content(self, asset: Asset) -> bytes:
+        """Check its size first."""
+        with tempfile.TemporaryDirectory(prefix="reprogate-") as folder:
+            path = Path(folder, "asset")
+            self.download(asset, path)
+            return path.read_bytes()
 
     def upload(self, name: str, data: bytes) -> Asset:
         return self._remember(self._api.upload(self._release.upload_url, name, data))

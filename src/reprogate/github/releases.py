@@ -25,12 +25,14 @@ _NOT_FOUND_ADVICE = "Check both names. A private repository needs a token, and a
 class Release:
     def __init__(self, api: "Api", server_url: str, repo: str, facts: "ReleaseFacts") -> None:
         self.repo = repo
+        self.present_repo = facts.repo or repo
+        self.server_url = server_url
         self.tag = facts.tag
         self.id = facts.id
         self.draft = facts.draft
         self.immutable = facts.immutable and not facts.draft
         # An address under a former name lasts only until someone takes that name.
-        downloads = f"{server_url}/{facts.repo or repo}/releases/download/{quote(facts.tag)}"
+        downloads = f"{server_url}/{self.present_repo}/releases/download/{quote(facts.tag)}"
         self._store = AssetStore(api, facts, downloads)
         self._uploader = Uploader(self._store, api.http)
 
@@ -57,6 +59,10 @@ class Release:
 
     def download(self, asset: Asset, dest: Path) -> None:
         self._store.download(asset, dest)
+
+    def small_content(self, asset: Asset, largest: int) -> bytes | None:
+        """None for a larger asset, which is not downloaded."""
+        return self._store.content(asset) if asset.size <= largest else None
 
     def require_writable(self) -> None:
         if self.immutable:

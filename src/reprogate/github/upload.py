@@ -5,8 +5,6 @@ and the new one is renamed. A complete temporary asset is therefore always the n
 """
 
 import hashlib
-import tempfile
-from pathlib import Path
 
 from reprogate.errors import ReprogateError
 from reprogate.github.assets import Asset, AssetStore
@@ -105,10 +103,7 @@ class Uploader:
                 f"The asset {asset.name} has {asset.size:,} bytes, too many for a file of attestations.",
                 "Remove it from the release, or set another `bundle-name`.",
             )
-        with tempfile.TemporaryDirectory(prefix="reprogate-") as folder:
-            path = Path(folder, "asset")
-            self._store.download(asset, path)
-            return path.read_bytes()
+        return self._store.content(asset)
 
 
 def _explained(error: ReprogateError, name: str) -> ReprogateError:

@@ -5,12 +5,14 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from reprogate.attest.companions import companion_kind
 from reprogate.attest.record import FILE_NAME, BuildRecord, read_record
 from reprogate.digests import file_sha256
 from reprogate.errors import ReprogateError
+from reprogate.files import small_file
 from reprogate.report.outcome import REPORT_HTML, REPORT_JSON, Skipped
 from reprogate.settings import Settings
 from reprogate.text import printable
@@ -20,6 +22,8 @@ from reprogate.text import printable
 class Artifact:
     path: Path
     record: BuildRecord
+    # Whether this process ran the build. It is no part of the record, so that no file can claim it.
+    is_observed: bool = False
 
 
 def gather_artifacts(settings: Settings, told: BuildRecord) -> tuple[list[Artifact], list[Skipped]]:
@@ -59,7 +63,7 @@ def find_artifacts(patterns: Iterable[str], output_dir: Path) -> tuple[list[Path
     skipped = []
     for path in paths:
         is_ours = path.parent.resolve() == ours and path.name in (REPORT_JSON, REPORT_HTML)
-        if kind := "our own report" if is_ours else companion_kind(path.name, names):
+        if kind := "our own report" if is_ours else companion_kind(path.name, names, partial(small_file, path)):
             skipped.append(Skipped(str(path), kind))
         elif not (first := found.setdefault(path.name, path)).samefile(path):
             raise ReprogateError(

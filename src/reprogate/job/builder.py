@@ -100,7 +100,7 @@ class Builder:
             record.written, record.config_source = target.written.as_written(), _config_source(target.path)
         write_record(folder / FILE_NAME, record)
         self._outputs[target.label] = built.outputs
-        return [Artifact(path, record) for path in built.outputs]
+        return [Artifact(path, record, is_observed=True) for path in built.outputs]
 
     def _registry(self, package: PackageURL) -> Registry:
         """Where the package is looked up: the first registry among `against`, or else its own."""

@@ -8,7 +8,6 @@ from pathlib import Path
 from reprogate import log
 from reprogate.attest.equivalence import equivalence_statement
 from reprogate.attest.rebuild import rebuild_statement
-from reprogate.attest.record import BuildRecord
 from reprogate.attest.source import source_statement
 from reprogate.attest.statement import Json, Witness, same_claim, serialized
 from reprogate.compare.result import Comparison
@@ -38,19 +37,20 @@ class Notary:
         if self._signer and self._settings.upload:
             self._release = services.upload_target()
             self._release.require_writable()
-            self._witness = replace(self._witness, release=self._release.tag)
+            repository = f"{self._release.server_url}/{self._release.present_repo}"
+            self._witness = replace(self._witness, release=self._release.tag, release_repository=repository)
 
     def attest(self, outcome: Outcome, artifacts: Iterable[Artifact] = ()) -> None:
         """Nothing is signed in a run that fails, and an artifact only if it matched in every place."""
         if not self._signer or outcome.exit_code:
             return
         failed = {file.rebuilt.name for file in outcome.files if not file.meets(outcome.require)}
-        records = {str(artifact.path): artifact.record for artifact in artifacts}
+        by_path = {str(artifact.path): artifact for artifact in artifacts}
         wanted: dict[str, list[Json]] = {}
         for file in outcome.files:
             if file.rebuilt.name not in failed:
                 statements = wanted.setdefault(self._bundle_name or file.rebuilt.name + bundles.SUFFIX, [])
-                statements += (new for new in self._statements(file, records) if new not in statements)
+                statements += (new for new in self._statements(file, by_path) if new not in statements)
         signed = {name: self._signed(self._signer, name, about) for name, about in wanted.items()}
         outcome.signer = self._signer.name
         for name, lines in signed.items():
@@ -61,12 +61,13 @@ class Notary:
             for name, lines in signed.items():
                 outcome.asset_urls.append(self._upload(self._release, name, lines))
 
-    def _statements(self, file: Comparison, records: dict[str, BuildRecord]) -> list[Json]:
+    def _statements(self, file: Comparison, artifacts: dict[str, Artifact]) -> list[Json]:
         if file.source:
             return [source_statement(file, self._witness)]
+        artifact = artifacts[file.rebuilt.location]
         return [
             equivalence_statement(file, self._witness),
-            rebuild_statement(file, records[file.rebuilt.location], self._witness),
+            rebuild_statement(file, artifact.record, self._witness, artifact.is_observed),
         ]
 
     def _signed(self, signer: Signer, name: str, statements: list[Json]) -> list[str]:

@@ -54,7 +54,8 @@ def prove_assets(services: Services, method: Method) -> list[Comparison]:
 def _matching(release: Release, glob: str) -> list[Asset]:
     assets = release.assets(refresh=True)
     names = {asset.name for asset in assets}
-    found = [a for a in assets if (fnmatchcase(a.name, glob) or a.label == glob) and not companion_kind(a.name, names)]
+    named = (asset for asset in assets if fnmatchcase(asset.name, glob) or asset.label == glob)
+    found = [asset for asset in named if not companion_kind(asset.name, names, partial(release.small_content, asset))]
     if not found:
         advice = "`source-assets` takes names of uploaded assets. GitHub's own 'Source code' links are none."
         raise MissingTwin(glob, str(release), names, advice)

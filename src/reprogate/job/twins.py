@@ -19,6 +19,7 @@ from reprogate.job.artifacts import Artifact
 from reprogate.job.ledger import Ledger
 from reprogate.job.method import method_of
 from reprogate.job.services import Services
+from reprogate.net import NotFound
 from reprogate.parallel import MOST_AT_ONCE, cores, several_at_once
 from reprogate.published.identity import identify
 from reprogate.published.interface import Identity, Place, Twin
@@ -31,6 +32,11 @@ class _Done(NamedTuple):
     result: Comparison
     published: Path | None
     package: Identity | None
+
+
+class _Listing(NamedTuple):
+    place: Place
+    files: Callable[[], list[Twin]]
 
 
 class Twins:
@@ -84,7 +90,7 @@ class Twins:
         record, (result, published, package) = artifact.record, done
         if not record.package and package:
             record.ecosystem, record.package, record.version = package.ecosystem, package.name, package.version
-        result.notes += [_source_note(record)] if record.runner else []
+        result.notes += [_source_note(record, artifact.is_observed)] if record.runner else []
         if record.runner and any(difference.cause == "toolchain" for difference in result.differences):
             result.notes.append(
                 "In a definition, pins go under `parameters`. `rebuild --print` shows one to start from."
@@ -98,34 +104,50 @@ class Twins:
         # By name too, since an index may tell its files apart by a query, which no address here keeps.
         checked, sources = {Unmatched(file.published.name, file.published.location) for file in files}, set(built_from)
         versions = {(place.label, twin.package): (place, twin) for place, twin in self._found}
-        listings: list[Callable[[], list[Twin]]] = [partial(place.siblings, twin) for place, twin in versions.values()]
+        listings = [_Listing(place, partial(place.siblings, twin)) for place, twin in versions.values()]
         if self._services.settings.source_assets:
-            listings.append(ReleasePlace(self._services.release()).twins)
-        published = set()
-        for listing in listings:
+            release = ReleasePlace(self._services.release())
+            listings.append(_Listing(release, release.twins))
+        unmatched = set()
+        for place, listed in listings:
             try:
-                siblings = listing()
+                siblings = listed()
             except ReprogateError as error:
-                if self._services.settings.require_all:
-                    raise
-                log.warn(f"Could not look for published files without a rebuilt twin. {error}")
+                self._warn_or_raise("Could not look for published files without a rebuilt twin.", error)
                 continue
             names = {sibling.name for sibling in siblings}
             for sibling in siblings:
+                file = Unmatched(sibling.name, sibling.url)
                 # Globs leave a folder's hidden files out, such as the .gitignore that uv puts in dist.
                 is_hidden = sibling.local and sibling.name.startswith(".")
-                if sibling.url not in sources and not is_hidden and not companion_kind(sibling.name, names):
-                    published.add(Unmatched(sibling.name, sibling.url))
-        return sorted(published - checked)
+                is_known = is_hidden or file in checked or sibling.url in sources
+                if not is_known and self._needs_twin(place, sibling, names):
+                    unmatched.add(file)
+        return sorted(unmatched)
+
+    def _needs_twin(self, place: Place, sibling: Twin, names: set[str]) -> bool:
+        try:
+            return not companion_kind(sibling.name, names, partial(place.small_content, sibling))
+        except NotFound:
+            return False  # It has gone, as a bundle does while another job replaces it.
+        except ReprogateError as error:
+            self._warn_or_raise(f"Could not look into {sibling.name}.", error)
+            return True
+
+    def _warn_or_raise(self, what: str, error: ReprogateError) -> None:
+        if self._services.settings.require_all:
+            raise error
+        log.warn(f"{what} {error}")
 
 
-def _source_note(record: BuildRecord) -> str:
+def _source_note(record: BuildRecord, is_observed: bool) -> str:
+    built = "Built" if is_observed else "Its build record says that it was built"
     where = "on the host, not in a container" if record.runner == HOST else f"in a container, by {record.runner}"
     source = record.dependencies[0] if record.dependencies else None
     if source and source.name.startswith("git+"):
-        return f"Built from commit {', '.join(source.digest.values())} of {source.name[4:]}, {where}."
+        return f"{built} from commit {', '.join(source.digest.values())} of {source.name[4:]}, {where}."
     name = source.name.rpartition("/")[2] if source else "an unnamed source"
-    return f"Built from the sdist {name}, {where}. This does not show that the sdist matches its repository."
+    return f"{built} from the sdist {name}, {where}. This does not show that the sdist matches its repository."
 
 
 def _check_package(artifact: Artifact, twin: Twin) -> None:

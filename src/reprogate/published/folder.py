@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from reprogate.errors import ReprogateError
+from reprogate.files import small_file
 from reprogate.published.interface import CannotList, MissingTwin, Twin
 
 
@@ -19,6 +20,9 @@ class LocalPlace:
 
     def fetch(self, twin: Twin, folder: Path) -> Path:
         return twin.local or self._path
+
+    def small_content(self, twin: Twin, largest: int) -> bytes | None:
+        return small_file(twin.local or self._path, largest)
 
     def siblings(self, twin: Twin) -> list[Twin]:
         try:

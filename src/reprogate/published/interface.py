@@ -70,6 +70,9 @@ class Place(Protocol):
     def fetch(self, twin: Twin, folder: Path) -> Path:
         """The file, checked against its stated digests. `folder` is empty, and for this file alone."""
 
+    def small_content(self, twin: Twin, largest: int) -> bytes | None:
+        """The file's bytes, or None if it has more than `largest`."""
+
     def siblings(self, twin: Twin) -> list[Twin]:
         """Every file of the twin's release, folder or package version, itself included. May raise CannotList."""
 

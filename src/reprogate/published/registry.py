@@ -51,6 +51,9 @@ class BaseRegistry(ABC):
             self._http.download(url, path, twin.digests, twin.size, self._credentials(url))
         return path
 
+    def small_content(self, twin: Twin, largest: int) -> bytes | None:
+        return self._http.small_content(twin.download_url, largest, self._credentials(twin.download_url))
+
     def _credentials(self, url: str) -> Credentials | None:
         """`Http` sends them only if they are for that address's host."""
         return self._login

@@ -33,6 +33,9 @@ class ReleasePlace:
         self.release.download(self._found[twin.download_url], path)
         return path
 
+    def small_content(self, twin: Twin, largest: int) -> bytes | None:
+        return self.release.small_content(self._found[twin.download_url], largest)
+
     def _twin(self, asset: Asset) -> Twin:
         self._found[asset.api_url] = asset
         return Twin(asset.name, asset.url, self.label, asset.api_url, asset.digests, asset.size, asset.uploaded)

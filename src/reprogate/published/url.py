@@ -40,6 +40,9 @@ class UrlPlace:
         self._http.download(twin.download_url, path, twin.digests)
         return path
 
+    def small_content(self, twin: Twin, largest: int) -> bytes | None:
+        return self._http.small_content(twin.download_url, largest)
+
     def siblings(self, twin: Twin) -> list[Twin]:
         return [twin]
 

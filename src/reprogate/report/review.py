@@ -24,7 +24,14 @@ class Claim:
     selection: Selection
     # For a source archive, which is proved against a commit and not a rebuild.
     source: SourceProof | None = None
+    # The release that the statement was uploaded to: its tag, and its repository's address.
     release_tag: str | None = None
+    release_repository: str | None = None
+    service_version: str | None = None
+    # The rebuilt file's name, the builder and the run, as the statement has them.
+    candidate: str = ""
+    builder: str = ""
+    run_id: str = ""
     # What the same signer's Rebuild statement says that the rebuilt file was made from, and on what basis.
     built_from: tuple[str, ...] = ()
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from reprogate.archive.content import Scratch, raw_chunks
+from reprogate.archive.errors import ArchiveError, LimitError
 from reprogate.archive.limits import Limits
 from reprogate.attest.equivalence import UNREAD, recorded_selection
 from reprogate.attest.source import recorded_proof
@@ -27,6 +28,7 @@ from reprogate.signing.interface import Signed
 from reprogate.stabilize import form
 from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.files import stabilize_path
+from reprogate.text import printable
 
 CLAIM_TYPES = (EQUIVALENCE, SOURCE)
 
@@ -36,7 +38,7 @@ class Subject:
 
     def __init__(self, file: Path | Callable[[], Path], limits: Limits) -> None:
         self._file, self._limits = file, limits
-        self._stabilized: dict[tuple[str, Selection], Digests] = {}
+        self._stabilized: dict[tuple[str, Selection], Digests | ArchiveError] = {}
 
     @cached_property
     def path(self) -> Path:
@@ -47,9 +49,17 @@ class Subject:
         with Scratch(self.path) as scratch:
             return every_digest(raw_chunks(scratch.whole), scratch.whole.length)
 
-    def stabilized(self, name: str, selection: Selection) -> Digests:
+    def stabilized(self, name: str, selection: Selection) -> Digests | ArchiveError:
+        """Or why the readers refuse the file."""
         if (name, selection) not in self._stabilized:
-            self._stabilized[name, selection] = stabilize_path(self.path, name, selection, self._limits, every=True)
+            try:
+                digests = stabilize_path(self.path, name, selection, self._limits, every=True)
+            except ArchiveError as error:
+                # The path may be that of a download, which means nothing to the reviewer.
+                cause = error.message.removeprefix(f"{printable(str(self.path))}: ")
+                self._stabilized[name, selection] = type(error)(cause, error.advice)
+            else:
+                self._stabilized[name, selection] = digests
         return self._stabilized[name, selection]
 
 
@@ -73,21 +83,21 @@ def check_claim(signed: Signed, subject: Subject) -> Claim:
         )
 
     definition = dig(statement, "predicate", "buildDefinition")
-    target = dig(definition, "externalParameters", "target")
-    candidate = _dependency(definition, dig(definition, "externalParameters", "candidate"))
-    proof = recorded_proof(dig(definition, "externalParameters"), candidate) if is_source else None
-    if not _describes(_dependency(definition, target), subject.digests) or not (
-        proof or dig(candidate, "digest", "sha256")
-    ):
-        raise ClaimError("The statement's dependencies are not its subject and a rebuilt file.")
-    verdict = IDENTICAL if _describes(candidate, subject.digests) else EQUIVALENT
+    parameters, internal = dig(definition, "externalParameters"), dig(definition, "internalParameters")
+    target = dig(parameters, "target")
+    candidate = _dependency(definition, dig(parameters, "candidate"))
+    proof = recorded_proof(parameters, candidate) if is_source else None
+    if not _describes(_dependency(definition, target), subject.digests):
+        raise ClaimError("The statement's dependencies do not hold its subject.")
+    if not proof and not dig(candidate, "digest", "sha256"):
+        raise ClaimError("The statement's dependencies do not hold a rebuilt file.")
+    verdict = IDENTICAL if not proof and _describes(candidate, subject.digests) else EQUIVALENT
 
-    selection = recorded_selection(dig(definition, "externalParameters", "stabilizers"))
-    byproduct = dig(statement, "predicate", "runDetails", "byproducts", 0)
-    stabilized = _recomputed(subject, name, byproduct, selection, verdict)
-    if not _describes(byproduct, stabilized):
-        stated = dig(byproduct, "digest", "sha256")
-        raise ClaimError(f"The file's stabilized digest is {stabilized.sha256}, and the statement says {stated}.")
+    # The version of reprogate that judged the files. OSS Rebuild's statements have none.
+    service_version = _text(dig(internal, "serviceVersion"))
+    selection = recorded_selection(dig(parameters, "stabilizers"))
+    details = dig(statement, "predicate", "runDetails")
+    stabilized = _checked_form(subject, name, dig(details, "byproducts", 0), selection, verdict)
     return Claim(
         signed,
         name,
@@ -97,19 +107,42 @@ def check_claim(signed: Signed, subject: Subject) -> Claim:
         stabilized.sha256,
         selection,
         proof,
-        dig(definition, "internalParameters", "releaseTag"),
+        release_tag=_text(dig(internal, "releaseTag")),
+        release_repository=_text(dig(internal, "releaseRepository")),
+        service_version=service_version,
+        candidate=str(dig(candidate, "name")),
+        builder=_text(dig(details, "builder", "id")) or "",
+        run_id=_text(dig(details, "metadata", "invocationId")) or "",
     )
 
 
-def _recomputed(subject: Subject, name: str, byproduct: Any, selection: Selection, verdict: str) -> Digests:
+def _checked_form(subject: Subject, name: str, byproduct: Any, selection: Selection, verdict: str) -> Digests:
+    """The file's stabilized digests. For identical files that cannot be read, those of their own bytes."""
     version = dig(byproduct, "annotations", "stabilizedForm") or form.VERSION
-    if version == UNREAD:
-        if verdict != IDENTICAL:
-            raise ClaimError("The statement says that the files could not be read, yet they are not identical.")
-        return subject.digests
-    if version != form.VERSION:
+    if version not in (UNREAD, form.VERSION):
         raise ReprogateError(f"The statement uses version {version} of the stabilized form.", "Try a newer reprogate.")
-    return subject.stabilized(str(dig(byproduct, "annotations", "readAs") or name), selection)
+    if version == UNREAD and verdict != IDENTICAL:
+        raise ClaimError("The statement says that the files could not be read, yet they are not identical.")
+    read_as = str(dig(byproduct, "annotations", "readAs") or name)
+    found = subject.digests if version == UNREAD else subject.stabilized(read_as, selection)
+    if isinstance(found, ArchiveError):
+        # That two files have the same bytes does not rest on reading them.
+        if verdict == IDENTICAL:
+            return subject.digests
+        if isinstance(found, LimitError):
+            raise ReprogateError(found.message, found.advice)
+        raise ClaimError(
+            f"The statement calls the file equivalent, but it is ambiguous or damaged: {found.message}",
+            "Installers may not read it as its signer did. Do not trust it unless a rebuild is identical.",
+        )
+    if not _describes(byproduct, found):
+        stated = dig(byproduct, "digest", "sha256")
+        raise ClaimError(f"The file's stabilized digest is {found.sha256}, and the statement says {stated}.")
+    return found
+
+
+def _text(value: Any) -> str | None:
+    return str(value) if value else None
 
 
 def _dependency(definition: Any, name: Any) -> Any:

@@ -1,17 +1,16 @@
 """Review one file against lines of bundles."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from reprogate.attest.statement import REBUILD, build_type_of, dig, items, parsed
+from reprogate.attest.statement import REBUILD, build_type_of, dig
 from reprogate.compare.result import ERROR
 from reprogate.errors import ClaimError, ReprogateError
 from reprogate.report.review import FAILED, VERIFIED, Claim, Row
-from reprogate.report.statements import descriptor_line
+from reprogate.review.builds import Builds
 from reprogate.review.claims import CLAIM_TYPES, Subject, check_claim
-from reprogate.review.policy import Policy, rebuilder
+from reprogate.review.policy import Policy
 from reprogate.signing.bundles import unverified_statement
 from reprogate.signing.envelope import read_envelope
 
@@ -30,7 +29,7 @@ class Line(NamedTuple):
 def known_lines(texts: list[str]) -> list[Line]:
     """Sorted, so that the order in the file decides nothing."""
     lines = []
-    for text in sorted(set(filter(read_envelope, texts))):
+    for text in sorted(filter(read_envelope, set(texts))):
         statement = unverified_statement(text)
         subject = dig(statement, "subject", 0)
         target = dig(statement, "predicate", "buildDefinition", "externalParameters", "target")
@@ -49,11 +48,15 @@ def known_lines(texts: list[str]) -> list[Line]:
 
 
 def review_file(
-    row: Row, lines: list[Line], subject: Subject, policy: Policy, also: Callable[[Claim], None] | None = None
+    row: Row,
+    lines: list[Line],
+    subject: Subject,
+    policy: Policy,
+    builds: Builds,
+    also: Callable[[Claim], None] | None = None,
 ) -> Row:
     """Fill in the row. `subject` is touched only once a signature holds: it may download what a statement names."""
     failures: list[tuple[int, ReprogateError]] = []
-    builds = [line for line in lines if line.is_build]
     for line in lines:
         progress = 2 * line.is_claim + (line.name == row.name)
         try:
@@ -64,7 +67,7 @@ def review_file(
             policy.admit(claim)
             if also:
                 also(claim)
-            row.claims.append(replace(claim, built_from=_built_from(claim, builds, policy)))
+            row.claims.append(replace(claim, built_from=builds.built_from(claim)))
         except ReprogateError as error:
             failures.append((progress, error))
     row.claims.sort(key=lambda claim: (claim.signed.signer, str(claim.signed.time), claim.target))
@@ -72,24 +75,6 @@ def review_file(
     row.status = VERIFIED if not shortfall else FAILED if isinstance(shortfall, ClaimError) else ERROR
     row.reason = str(shortfall or "")
     return row
-
-
-def _built_from(claim: Claim, builds: list[Line], policy: Policy) -> tuple[str, ...]:
-    for line in builds:
-        with suppress(ReprogateError):
-            if line.sha256 == claim.rebuilt and rebuilder(signed := policy.authenticate(line.text)) == rebuilder(
-                claim.signed
-            ):
-                definition = dig(parsed(signed.payload), "predicate", "buildDefinition")
-                runner = dig(definition, "externalParameters", "runner")
-                how = (
-                    f"a build that reprogate ran ({runner})"
-                    if runner
-                    else "the signer's word: reprogate did not see the build"
-                )
-                sources = [descriptor_line(item) for item in items(definition, "resolvedDependencies")[:1]]
-                return (*sources, how) if sources else ()
-    return ()
 
 
 def _shortfall(

@@ -22,9 +22,12 @@ class Policy:
             raise ReprogateError("A key has no workflow or ref to check.", "Give --repo too, or drop those options.")
         trust = Trust(repos, identities, settings.issuer, keys, settings.trust_config, server_url, settings.offline)
         self._verifier = Verifier(trust)
+        self._verified: dict[str, Signed] = {}
 
     def authenticate(self, line: str) -> Signed:
-        signed = self._verifier.verify(line)
+        if line not in self._verified:
+            self._verified[line] = self._verifier.verify(line)
+        signed = self._verified[line]
         workflows, ref = self._settings.signer_workflow, self._settings.source_ref
         if signed.issuer and workflows and not any(self._is_workflow(signed, name) for name in workflows):
             raise ClaimError(f"The bundle was signed by another workflow: {signed.signer}.")

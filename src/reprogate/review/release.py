@@ -1,111 +1,154 @@
 """Review a release: a row for each asset, and for each file elsewhere that its statements are about."""
 
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from urllib.parse import unquote
 
 from reprogate.archive.limits import Limits
 from reprogate.attest.companions import companion_kind
-from reprogate.errors import ClaimError
+from reprogate.compare.result import ERROR
+from reprogate.digests import file_sha256
+from reprogate.errors import ClaimError, ReprogateError
+from reprogate.github.names import spellings
 from reprogate.github.releases import Asset, Release
 from reprogate.published.interface import Access
 from reprogate.published.places import fetch_url
-from reprogate.report.review import FAILED, NOT_ATTESTED, SKIPPED, Claim, Row
+from reprogate.report.review import FAILED, NOT_ATTESTED, SKIPPED, VERIFIED, Claim, Row
+from reprogate.review.address import asset_address
+from reprogate.review.builds import Builds
 from reprogate.review.claims import Subject
 from reprogate.review.file import Line, known_lines, review_file
 from reprogate.review.policy import Policy
+from reprogate.review.release_bundles import read_bundles
+from reprogate.review.scope import Scope, untied
 from reprogate.signing import bundles
-
-_DOWNLOADS = "/releases/download/"
 
 
 class ReleaseReview:
-    def __init__(
-        self, release: Release, policy: Policy, access: Access, limits: Limits, more_lines: list[str], known_as: str
-    ) -> None:
+    def __init__(self, release: Release, policy: Policy, access: Access, limits: Limits, more_lines: list[str]) -> None:
         self._release, self._policy, self._access, self._limits = release, policy, access, limits
-        self._own_names = release.repo, known_as
-        names = [asset.name for asset in release.assets() if asset.name.endswith(".intoto.jsonl")]
-        self._bundles = {name: known_lines(bundles.lines_of(release.read(name) or b"")) for name in names}
-        self.lines = sorted({*known_lines(more_lines), *(line for lines in self._bundles.values() for line in lines)})
+        self._scope = Scope(release, access.github())
+        self._assets = {asset.name: asset for asset in sorted(release.assets(), key=lambda asset: asset.name)}
+        self._bundles = read_bundles(release)
+        self._lines = sorted({*known_lines(more_lines), *(line for b in self._bundles.values() for line in b.lines)})
+        self._builds = Builds((line.text for line in self._lines if line.is_build), policy)
+        self._claims: dict[str, list[Line]] = defaultdict(list)
+        for line in self._lines:
+            if line.is_claim:
+                self._claims[line.name].append(line)
 
     def rows(self) -> list[Row]:
-        assets = sorted(self._release.assets(), key=lambda asset: asset.name)
-        rows = [self._asset_row(asset) for asset in assets if asset.name not in self._bundles]
-        unreadable = (asset for asset in assets if self._bundles.get(asset.name) == [])
-        rows += (
-            Row(asset.name, asset.url, FAILED, reason="The bundle holds no signed statement.") for asset in unreadable
-        )
-        present = {asset.name for asset in assets}
-        elsewhere: dict[str, list[Line]] = {}
-        for line in self.lines:
-            is_own = self._tag_of(line.target) == self._release.tag
-            if (
-                line.is_claim
-                and line.target.startswith(("https://", "http://"))
-                and not (is_own and line.name in present)
-            ):
-                elsewhere.setdefault(line.target, []).append(line)
-        return rows + [self._distant_row(target, lines) for target, lines in sorted(elsewhere.items())]
+        rows = [self._asset_row(asset) for asset in self._assets.values() if asset.name not in self._bundles]
+        for name, bundle in self._bundles.items():
+            if not bundle.lines:
+                rows.append(Row(name, self._assets[name].url, FAILED, reason="The bundle holds no signed statement."))
+            elif not bundle.is_attestation:
+                rows.append(Row(name, self._assets[name].url, NOT_ATTESTED, reason="It holds more than attestations."))
+        rows += (self._distant_row(target, lines) for target, lines in sorted(self._elsewhere().items()))
+        # A true statement about some registry's file can be put on any release, so it cannot carry one alone.
+        if not any(self._scope.is_tied(claim) for row in rows if row.status == VERIFIED for claim in row.claims):
+            rows = [_untied(row) if row.status == VERIFIED else row for row in rows]
+        return rows
+
+    def file_row(self, row: Row, subject: Subject) -> Row:
+        """For a file in hand. Its name says what it should be, or else the assets that have its content do."""
+        assets = self._named(row.name)
+        is_attested_name = row.name in self._claims
+        if not assets and not is_attested_name:
+            assets = [asset for asset in self._assets.values() if self._holds(asset, subject)]
+
+        def is_from_elsewhere(claim: Claim) -> None:
+            if is_attested_name and claim.name != row.name:
+                raise ClaimError(f"The statement is about another file of the same content: {claim.name}.")
+            self._check_distant(claim.target)
+            self._scope.check_not_foreign(claim)
+            self._scope.check_tied(claim)
+
+        checks: list[Callable[[Claim], None]] = [partial(self._scope.check_asset, asset) for asset in assets]
+        rows = [
+            review_file(replace(row, claims=[]), self._lines, subject, self._policy, self._builds, check)
+            for check in checks or [is_from_elsewhere]
+        ]
+        return next((row for row in rows if row.status != VERIFIED), rows[0])
+
+    def _named(self, name: str) -> list[Asset]:
+        """The asset of this name, or else those that GitHub may have stored it as."""
+        forms = [name] if name in self._assets else sorted(spellings(name))
+        return [self._assets[form] for form in forms if form in self._assets]
+
+    def _holds(self, asset: Asset, subject: Subject) -> bool:
+        if asset.size != subject.path.stat().st_size:
+            return False
+        if stated := asset.digests.get("sha256"):
+            return stated == subject.digests.sha256
+        with tempfile.TemporaryDirectory(prefix="reprogate-") as folder:
+            return file_sha256(self._downloaded(asset, Path(folder))) == subject.digests.sha256
 
     def _asset_row(self, asset: Asset) -> Row:
         row = Row(asset.name, asset.url, NOT_ATTESTED)
-        lines = [line for line in self.lines if line.is_claim and line.name in (asset.name, asset.label)]
-        if lines := lines or self._bundles.get(asset.name + bundles.SUFFIX, []):
-            return self._reviewed(row, lines, lambda folder: self._downloaded(asset, folder))
-        if kind := companion_kind(asset.name, {other.name for other in self._release.assets()}):
-            row.status, row.reason = SKIPPED, f"It is {kind}."
-        return row
+        lines = [line for name in sorted({asset.name, asset.label}) for line in self._claims.get(name, [])]
+        if not lines and (bundle := self._bundles.get(asset.name + bundles.SUFFIX)):
+            lines = bundle.lines
+        if lines:
+            return self._reviewed(row, lines, partial(self._downloaded, asset), partial(self._scope.check_asset, asset))
+        try:
+            kind = companion_kind(asset.name, self._assets, partial(self._release.small_content, asset))
+        except ReprogateError as error:
+            return replace(row, status=ERROR, reason=str(error))
+        return replace(row, status=SKIPPED, reason=f"It is {kind}.") if kind else row
 
     def _downloaded(self, asset: Asset, folder: Path) -> Path:
         self._release.download(asset, folder / "asset")
         return folder / "asset"
 
+    def _elsewhere(self) -> dict[str, list[Line]]:
+        """The statements about an address other than that of an asset, by that address."""
+        found: dict[str, list[Line]] = defaultdict(list)
+        for line in self._lines:
+            if line.is_claim and line.target.startswith(("https://", "http://")) and not self._is_of_asset(line):
+                found[line.target].append(line)
+        return found
+
+    def _is_of_asset(self, line: Line) -> bool:
+        address = asset_address(line.target)
+        if not address or address.name not in self._assets:
+            return False
+        with suppress(ReprogateError):
+            # Any other address makes us ask GitHub whose it is, which a stranger's line must not.
+            if line.target != self._assets[address.name].url:
+                self._policy.authenticate(line.text)
+            return self._scope.has_asset_at(line.target)
+        return address.tag == self._release.tag
+
     def _distant_row(self, target: str, lines: list[Line]) -> Row:
         def fetched(folder: Path) -> Path:
-            if self._tag_of(target) == self._release.tag:
-                raise ClaimError("It was attested as an asset of this release, which no longer has it.")
-            if self._tag_of(target):
-                raise ClaimError(f"The statement is about another release: {target}.")
+            self._check_distant(target)
             return fetch_url(target, folder, self._access)
 
-        return self._reviewed(Row(lines[0].name, target, FAILED), lines, fetched)
-
-    def _reviewed(self, row: Row, lines: list[Line], fetch: Callable[[Path], Path]) -> Row:
         def belongs(claim: Claim) -> None:
-            if claim.name != row.name and not any(
-                a.label == claim.name and a.name == row.name for a in self._release.assets()
-            ):
-                raise ClaimError(f"The statement is about another file of the same content: {claim.name}.")
-            self.check_release(claim)
+            self._scope.check_not_foreign(claim)
+            if asset_address(target):
+                self._scope.check_tied(claim)
 
-        lines = [*lines, *(line for line in self.lines if line.is_build and line.name == f"rebuild/{lines[0].name}")]
+        return self._reviewed(Row(lines[0].name, target, FAILED), lines, fetched, belongs)
+
+    def _check_distant(self, target: str) -> None:
+        if self._scope.has_asset_at(target):
+            raise ClaimError("It was attested as an asset of this release, which no longer has it.")
+        if self._scope.is_in_repository(target):
+            raise ClaimError(f"The statement is about another release: {target}.")
+
+    def _reviewed(
+        self, row: Row, lines: list[Line], fetch: Callable[[Path], Path], belongs: Callable[[Claim], None]
+    ) -> Row:
         with tempfile.TemporaryDirectory(prefix="reprogate-") as folder:
             subject = Subject(lambda: fetch(Path(folder)), self._limits)
-            return review_file(row, lines, subject, self._policy, belongs)
+            return review_file(row, lines, subject, self._policy, self._builds, belongs)
 
-    def check_release(self, claim: Claim) -> None:
-        """An older release's file and bundle are both genuine, and must not pass for this one's."""
-        tag, signed = self._tag_of(claim.target), claim.signed
-        # Another rebuilder's statement may have been made for a release of its own repository.
-        if tag is None and (not signed.repository or self._is_own(signed.repository)):
-            tag = claim.release_tag
-        if tag is None and self._is_own(signed.repository or "") and (signed.ref or "").startswith("refs/tags/"):
-            tag = (signed.ref or "").removeprefix("refs/tags/")
-        if tag not in (None, self._release.tag):
-            raise ClaimError(f"The statement is about another release: {tag}.")
-        if claim.source and claim.source.ref != f"refs/tags/{self._release.tag}":
-            raise ClaimError(
-                f"The archive was proved against {claim.source.ref or claim.source.commit}, not this release's tag."
-            )
 
-    def _tag_of(self, url: str) -> str | None:
-        """The tag, if the address is that of an asset in this repository."""
-        repository, _, rest = url.partition(_DOWNLOADS)
-        tag = rest.rpartition("/")[0]
-        return unquote(tag) if tag and self._is_own(repository) else None
-
-    def _is_own(self, repository_url: str) -> bool:
-        """Under the name that it has now, or the one that the reviewer knows it by."""
-        return repository_url.lower().endswith(tuple(f"/{name.lower()}" for name in self._own_names))
+def _untied(row: Row) -> Row:
+    return replace(row, status=FAILED, claims=[], reason=str(untied(row.location)))

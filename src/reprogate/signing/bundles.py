@@ -10,6 +10,9 @@ from reprogate.signing.envelope import read_envelope
 from reprogate.text import decode
 
 SUFFIX = ".rebuild.intoto.jsonl"
+# Of one file, or of all those on a release.
+LARGEST = 128 << 20
+_MOST_LINES = 100_000
 
 
 def lines_of(data: bytes) -> list[str]:
@@ -18,18 +21,26 @@ def lines_of(data: bytes) -> list[str]:
         text = decode(data, "The bundle")
     except ReprogateError:
         text = data.decode(errors="surrogateescape")
+    if text.count("\n") > _MOST_LINES:
+        raise ReprogateError(
+            f"A bundle has more than {_MOST_LINES:,} lines.", "Keep only the statements that you need."
+        )
     lines = [line.strip() for line in text.split("\n") if line.strip()]
     return ["".join(lines)] if len(lines) > 1 and read_envelope("".join(lines)) else lines
 
 
 def read_lines(path: Path) -> list[str]:
     try:
-        return lines_of(path.read_bytes())
+        with path.open("rb") as stream:
+            data = stream.read(LARGEST + 1)
     except OSError as error:
         raise ReprogateError(
             f"Cannot read the bundle {path}: {error.strerror}.",
             "Check its path. `verify` looks beside the file, unless given --bundle or --release.",
         ) from None
+    if len(data) > LARGEST:
+        raise ReprogateError(f"The bundle {path} holds more than {LARGEST >> 20} MiB.", "Check its path.")
+    return lines_of(data)
 
 
 def unverified_statement(line: str) -> Any:

@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from reprogate.attest.statement import STATEMENT_TYPE
+from reprogate.attest.statement import STATEMENT_TYPE, is_too_intricate
 from reprogate.errors import ClaimError
 from reprogate.signing.interface import PAYLOAD_TYPE
 from reprogate.text import printable
@@ -32,6 +32,8 @@ class Envelope:
 
 def read_envelope(line: str) -> Envelope | None:
     """None for a line that is not a bundle with a DSSE envelope, or that two readers could take differently."""
+    if is_too_intricate(line.encode(errors="replace")):
+        return None
     try:
         return _parse(json.loads(line, object_pairs_hook=_without_duplicates))
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):

@@ -1,0 +1,49 @@
+"""Whether a file is, from its first byte to its last, attestations or a results file."""
+
+import zlib
+from pathlib import Path
+from typing import Any
+
+from reprogate.attest.companion_text import text_of
+from reprogate.attest.statement import is_too_intricate, parsed
+from reprogate.errors import ReprogateError
+
+LARGEST = 32 << 20
+# The keys of a DSSE envelope, of Sigstore's two kinds of bundle, of cosign's older one, and of PEP 740.
+_SHAPES = (
+    {"payload", "payloadType", "signatures"},
+    {"mediaType", "verificationMaterial", "dsseEnvelope"},
+    {"mediaType", "verificationMaterial", "messageSignature"},
+    {"base64Signature", "cert", "rekorBundle"},
+    {"version", "verification_material", "envelope"},
+)
+_MOST_LINES = 100_000
+_GZIP = 31
+
+
+def is_attestation(data: bytes) -> bool:
+    """One JSON document, or one on each line."""
+    text = text_of(data)
+    # No attestation has these, with which a shell would run what stands in a JSON string.
+    if "$" in text or "`" in text or text.count("\n") > _MOST_LINES:
+        return False
+    lines = [line for line in text.split("\n") if line.strip()]
+    return _has_shape(parsed(text.encode())) or (bool(lines) and all(_has_shape(parsed(n.encode())) for n in lines))
+
+
+def _has_shape(document: Any) -> bool:
+    return isinstance(document, dict) and set(document) in _SHAPES
+
+
+def is_results_file(data: bytes) -> bool:
+    from reprogate.attest.results import parse_results  # pydantic is slow to load.
+
+    stream = zlib.decompressobj(_GZIP)
+    try:
+        document = stream.decompress(data, LARGEST)
+        if not stream.eof or stream.unused_data or not document.lstrip().startswith(b"{") or is_too_intricate(document):
+            return False
+        parse_results(document, Path())
+    except (zlib.error, ReprogateError):
+        return False
+    return True

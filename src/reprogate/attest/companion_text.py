@@ -1,0 +1,35 @@
+"""Checksum lists, and the free text that they and signatures may hold."""
+
+import re
+
+from reprogate.errors import ReprogateError
+from reprogate.text import decode
+
+# A file's name or a comment. It has nothing with which a shell would start a command, or define one.
+FREE_TEXT = r"(?:[\w \t.,:+@~=%^#/\\\[\])-]|\((?![ \t]*\))){1,1024}"
+
+_DIGEST = "(?:{})".format("|".join(f"[0-9a-fA-F]{{{digits}}}" for digits in (32, 40, 56, 64, 96, 128)))
+_ALGORITHM = r"(?i:MD5|SHA[\d/-]{1,9}|BLAKE[23][bs\d-]{0,5}|RMD160|SM3)"
+# As sha256sum and Maven write a line, and as BSD's tools and openssl do.
+_CHECKSUM = re.compile(
+    rf"\\?(?:{_ALGORITHM}:)?{_DIGEST}(?:[ \t]\*?{FREE_TEXT})?|{_ALGORITHM} ?\({FREE_TEXT}\) ?= {_DIGEST}"
+)
+_COMMENT = re.compile(rf"#(?: {FREE_TEXT})?")
+
+
+def text_of(data: bytes) -> str:
+    """With LF line ends. Empty for what is not text."""
+    try:
+        return decode(data, "The file")
+    except ReprogateError:
+        return ""
+
+
+def is_checksum_list(data: bytes) -> bool:
+    return lists_checksums(text_of(data))
+
+
+def lists_checksums(text: str) -> bool:
+    lines = [line.rstrip(" \t") for line in text.split("\n")]
+    checksums = [line for line in lines if line and not _COMMENT.fullmatch(line)]
+    return bool(checksums) and all(map(_CHECKSUM.fullmatch, checksums))
