@@ -34,7 +34,7 @@ class Listing:
         self._objects = repository.objects
         self._trees: dict[str, list[Child]] = {}
         self._blobs: dict[str, Entry] = {}
-        self._path_bytes = 0
+        self._path_count = self._path_bytes = 0
         self.files: dict[bytes, GitFile] = {}
         self.folders: set[bytes] = set()
         self.submodules: dict[bytes, GitFile] = {}
@@ -111,7 +111,7 @@ class Listing:
 
     def _measure(self, top: str, start: int) -> None:
         """Read the trees, and count their paths before any is made: ten small trees can name a billion files."""
-        budget = self._scratch.budget
+        limits = self._objects.limits
         # For the trees at one depth: how often each is there, and the summed lengths of the paths that lead to it.
         uses, lengths = Counter({top: 1}), Counter({top: start})
         while uses:
@@ -120,15 +120,17 @@ class Listing:
             for tree, count in uses.items():
                 if tree not in self._trees:
                     self._trees[tree] = self._objects.children(tree)
-                budget.count(count * len(self._trees[tree]))
+                self._path_count += count * len(self._trees[tree])
+                if self._path_count > limits.max_entries:
+                    raise limits.exceeded("max_entries", "the number of the commit's files and folders")
                 for child in self._trees[tree]:
                     length = lengths[tree] + count * (len(child.name) + 1)
                     self._path_bytes += length
                     if stat.S_ISDIR(child.mode):
                         next_uses[child.oid] += count
                         next_lengths[child.oid] += length
-                if self._path_bytes > budget.limits.max_metadata:
-                    raise budget.limits.exceeded("max_metadata", "the size in bytes of the commit's paths")
+                if self._path_bytes > limits.max_metadata:
+                    raise limits.exceeded("max_metadata", "the size in bytes of the commit's paths")
             uses, lengths = next_uses, next_lengths
 
     def _walk(self, top: str) -> Iterator[Child]:
