@@ -4,8 +4,12 @@ import pytest
 
 from reprogate.attest.statement import Witness, descriptor
 from reprogate.digests import every_digest
+from reprogate.errors import ReprogateError
+from reprogate.review.policy import Policy
+from reprogate.settings import Settings
+from support.archives import make_zip
 from support.github import REPO
-from support.reviewing import LOCAL, NAME, OTHER, PUBLISHED, REBUILT, TAG, byproduct, definition, download_url
+from support.reviewing import LOCAL, NAME, OTHER, PUBLISHED, REBUILT, SERVER, TAG, byproduct, definition, download_url
 
 FALSEHOODS = [
     ("another statement type", lambda s: s.update(_type="https://in-toto.io/Statement/v0.1")),
@@ -50,7 +54,7 @@ def test_a_false_statement_fails(desk, words, change):
 
 @pytest.mark.parametrize(("rebuilt", "verdict"), [(REBUILT, "equivalent"), (PUBLISHED, "identical")], ids=range(2))
 def test_a_true_statement_holds(desk, rebuilt, verdict):
-    (row,) = desk.publish(desk.equivalence(rebuilt=rebuilt)).review().rows
+    (row,) = desk.publish(desk.equivalence(rebuilt=rebuilt)).review(standard_only=True).rows
     assert (row.status, row.verdict) == ("verified", verdict)
 
 
@@ -64,6 +68,25 @@ def test_a_later_form_cannot_be_checked_and_outweighs_a_failure(desk):
     byproduct(statement := desk.equivalence())["annotations"]["stabilizedForm"] = "99"
     desk.publish(statement).publish(desk.equivalence(), key="stranger")
     assert desk.said().startswith("error The statement uses version 99")
+
+
+def test_a_line_that_cannot_be_checked_matters_only_if_it_is_needed(desk):
+    byproduct(later := desk.equivalence())["annotations"]["stabilizedForm"] = "99"
+    assert desk.publish(desk.equivalence()).publish(later, key="second").said() == "verified"
+    assert desk.said(min_signers=2).startswith("error The statement uses version 99")
+
+
+def test_the_reason_comes_from_a_claim_and_not_from_a_rebuild_statement(desk):
+    desk.publish(desk.equivalence(rebuilt=OTHER, published=OTHER), desk.rebuild(rebuilt=PUBLISHED))
+    assert "about another file" in desk.said(NAME)
+
+
+@pytest.mark.parametrize(("name", "notes"), [("w.jar", None), ("download", {"readAs": "w.jar"})])
+def test_the_file_is_read_as_the_kind_that_the_statement_names(desk, name, notes):
+    desk.put(name, jar := make_zip({"git.properties": b"git.branch=main\n", "w.class": b""}))
+    statement = desk.equivalence(download_url(name=name), name="w.jar", rebuilt=jar, published=jar)
+    statement["subject"][0]["name"], byproduct(statement)["annotations"] = name, notes
+    assert desk.publish(statement).said() == "verified"
 
 
 def test_a_file_that_is_now_refused_is_not_equivalent(desk):
@@ -97,7 +120,7 @@ def test_only_a_trusted_key_counts_and_each_once(desk):
 
 
 def test_no_signer_is_never_enough(desk):
-    assert desk.publish(desk.equivalence(), key="stranger").said(min_signers=0).startswith("failed")
+    assert desk.publish(desk.equivalence(), key="stranger").said(NAME, min_signers=0).startswith("failed")
 
 
 def test_identical_can_be_required(desk):
@@ -120,6 +143,21 @@ def test_standard_stabilizers_can_be_required(desk, stabilizers, rebuilt, verdic
 def test_a_key_has_no_workflow_or_ref(desk, option):
     assert "no workflow or ref" in desk.publish(desk.equivalence()).said(**option)
     assert desk.said(**option, trusted_repos=(REPO,)) == "verified"
+    assert desk.said(**option, identity=("someone",), issuer="https://issuer.invalid") == "verified"
+
+
+def test_without_a_release_no_signer_is_implied():
+    with pytest.raises(ReprogateError, match="No signer"):
+        Policy(Settings(source_ref=TAG), SERVER, None)
+
+
+def test_an_identity_takes_the_place_of_the_releases_repository(desk, workflow):
+    witness = Witness(release=TAG, release_repository=f"https://github.com/{REPO}")
+    desk.publish(desk.equivalence(LOCAL, witness), signer=workflow("other/tools"))
+    identity = f"https://github.com/other/tools/.github/workflows/release.yml@refs/tags/{TAG}"
+    issuer = "https://token.actions.githubusercontent.com"
+    assert "another repository" in desk.said(**workflow.trust)
+    assert desk.said(**workflow.trust, identity=(identity,), issuer=issuer) == "verified"
 
 
 def test_a_workflow_is_held_to_its_repository_file_and_ref(desk, workflow):
@@ -127,6 +165,7 @@ def test_a_workflow_is_held_to_its_repository_file_and_ref(desk, workflow):
     for words, options in (
         ("verified", {"signer_workflow": ("release.yml",), "source_ref": f"refs/heads/{TAG}"}),
         ("verified", {"signer_workflow": (f"{REPO}/.github/workflows/release.yml",)}),
+        ("verified", {"signer_workflow": ("./.github/workflows/release.yml",)}),
         ("another workflow", {"signer_workflow": ("release.y",)}),
         ("another workflow", {"signer_workflow": ("other/tools/.github/workflows/release.yml",)}),
         ("another ref", {"source_ref": TAG}),

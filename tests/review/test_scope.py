@@ -5,7 +5,7 @@ import pytest
 from reprogate.attest.statement import Witness
 from support.companions import ATTESTATION, CHECKSUMS
 from support.github import REPO
-from support.reviewing import HOME, LOCAL, NAME, OTHER, PUBLISHED, SERVER, TAG, download_url
+from support.reviewing import HOME, LOCAL, NAME, OTHER, PUBLISHED, SERVER, TAG, definition, download_url
 
 FORK = f"{SERVER}/fork/widget"
 FOR_US = Witness(release=TAG, release_repository=HOME)
@@ -45,6 +45,7 @@ OURS = {
     ),
     "the asset, in a run for another tag": lambda d: d.equivalence(None, run_in(HOME, "refs/tags/v2")),
     "a copy, for this release": lambda d: d.equivalence(LOCAL, FOR_US),
+    "a copy in a mirror's folder": lambda d: d.equivalence(download_url("file:///mirror"), FOR_US),
     "a copy, in a run for this tag": lambda d: d.equivalence(LOCAL, run_in(HOME, f"refs/tags/{TAG}")),
     "a registry's file, for this release": lambda d: d.equivalence(d.in_registry(), FOR_US),
     "the source": lambda d: d.source(),
@@ -63,7 +64,8 @@ NOT_OURS = {
     "a fork's run": ("ties", lambda d: d.equivalence(LOCAL, run_in(FORK, f"refs/tags/{TAG}"))),
     "a run for a branch": ("ties", lambda d: d.equivalence(LOCAL, run_in(HOME, f"refs/heads/{TAG}"))),
     "a run for another tag": ("another release", lambda d: d.equivalence(LOCAL, run_in(HOME, "refs/tags/v0.1"))),
-    "another tag's source": ("not this release's tag", lambda d: d.source(ref="refs/tags/v0.1")),
+    "another tag's source": ("against refs/tags/v0.1, not", lambda d: d.source(ref="refs/tags/v0.1")),
+    "a bare commit's source": (f"against {'c' * 40}, not", lambda d: d.source(ref="")),
     "a branch's source": ("not this release's tag", lambda d: d.source(ref=f"refs/heads/{TAG}")),
     "a short ref's source": ("not this release's tag", lambda d: d.source(ref=TAG)),
     "a fork's source": ("another repository", lambda d: d.source(FORK)),
@@ -103,6 +105,11 @@ def test_a_renamed_repository_keeps_its_statements(desk, known_as, attested_as):
     desk.publish(desk.source(attested_as, target=download_url(attested_as)))
     desk.github.rename(REPO, "octo/gadget")
     assert [row.status for row in desk.review(repo=known_as).rows] == ["verified"]
+
+
+def test_github_is_asked_once_about_another_repository(desk):
+    assert desk.publish(desk.source(FORK), desk.source(FORK, target=LOCAL)).review().verdict == "failed"
+    assert sum("fork" in request.path for request in desk.github.requests) == 1
 
 
 def test_a_strangers_line_makes_us_ask_nobody(desk):
@@ -153,6 +160,21 @@ def test_a_label_stands_for_the_name_that_github_altered(desk, file):
     assert desk.review(file).verdict == "failed"
 
 
+def test_a_file_in_hand_is_held_to_the_asset_of_its_name_and_to_no_other(desk):
+    desk.put("a+b.zip", PUBLISHED)
+    desk.put("a.b.zip", OTHER)
+    desk.publish(desk.equivalence(name="a+b.zip")).put(NAME, None)
+    assert desk.said("a+b.zip") == "verified"
+    assert desk.said("a.b.zip").startswith("failed The statement is about another file of the same content")
+
+
+def test_a_renamed_file_is_found_without_needless_downloads(desk):
+    longer, with_digest = desk.put("longer.zip", OTHER + b"1"), desk.put("other.zip", OTHER)
+    longer.digest = None
+    assert desk.publish(desk.equivalence()).said("renamed.zip") == "verified"
+    assert not any(request.path.endswith((f"/{longer.id}", f"/{with_digest.id}")) for request in desk.github.requests)
+
+
 def test_a_file_in_hand_may_be_a_registrys(desk):
     def statement(name, witness=FOR_US, data=OTHER):
         return desk.equivalence(desk.in_registry(name, data), witness, name=name, rebuilt=data, published=data)
@@ -191,6 +213,17 @@ def test_a_registrys_file_needs_no_tie_but_carries_no_release(desk):
     assert [row.status for row in desk.publish(desk.equivalence()).review().rows] == ["verified", "verified"]
 
 
+def test_an_asset_that_fails_carries_no_registrys_file(desk):
+    elsewhere = desk.equivalence(desk.in_registry("a.zip"), name="a.zip")
+    desk.publish(desk.equivalence(), elsewhere).publish(elsewhere, key="second")
+    assert [row.status for row in desk.review(min_signers=2).rows] == ["failed", "failed"]
+
+
+def test_a_statement_of_an_unknown_kind_gets_no_row(desk):
+    definition(unknown := desk.equivalence(desk.in_registry()))["buildType"] = "urn:other"
+    assert desk.publish(desk.equivalence(), unknown).said() == "verified"
+
+
 def test_a_registrys_file_of_another_release_fails(desk):
     older = Witness(release="v0.1", release_repository=HOME)
     desk.publish(desk.equivalence(), desk.equivalence(desk.in_registry("a.zip"), older, name="a.zip"))
@@ -226,6 +259,7 @@ def test_a_checksum_list_that_cannot_be_fetched_is_not_skipped(desk):
 def test_an_assets_own_bundle_must_be_about_it(desk):
     desk.put(f"{NAME}.rebuild.intoto.jsonl", ATTESTATION)
     assert row_of(desk, None).status == "failed"
+    assert desk.publish(desk.equivalence()).said() == "verified"
 
 
 def test_a_bundle_that_a_killed_run_left_counts(desk):

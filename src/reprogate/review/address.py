@@ -37,8 +37,8 @@ def repo_on(server_url: str, url: str) -> str | None:
     return match[1] if match else None
 
 
-def tag_in(ref: str | None) -> str | None:
-    return ref.removeprefix("refs/tags/") if ref and ref.startswith("refs/tags/") else None
+def tag_in(ref: str) -> str | None:
+    return ref.removeprefix("refs/tags/") if ref.startswith("refs/tags/") else None
 
 
 def run_of(workflow_url: str) -> Occasion:

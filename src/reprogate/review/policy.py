@@ -38,10 +38,8 @@ class Policy:
 
     def _is_workflow(self, signed: Signed, name: str) -> bool:
         """`name` is a file of the repository that ran, or OWNER/REPO/PATH for a reusable workflow."""
-        owner, marker, file = name.removeprefix(self._server_url).rpartition(".github/workflows/")
-        repository = (
-            f"{self._server_url}/{owner.strip('/')}" if marker and owner.strip("./") else signed.repository or ""
-        )
+        owner, _, file = name.removeprefix(self._server_url).rpartition(".github/workflows/")
+        repository = f"{self._server_url}/{owner.strip('/')}" if owner.strip("./") else signed.repository or ""
         pattern = rf"(?i:{re.escape(repository)})/\.github/workflows/{re.escape(file)}(@refs/.+|@[0-9a-f]{{40}})?"
         return bool(re.fullmatch(pattern, signed.signer, re.ASCII))
 

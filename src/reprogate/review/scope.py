@@ -94,5 +94,5 @@ def untied(target: str) -> ClaimError:
 def _occasion(claim: Claim) -> Occasion:
     """The release that the statement was uploaded to, or else the run that made it."""
     signed = claim.signed
-    run = Occasion(signed.repository, tag_in(signed.ref)) if signed.repository else run_of(claim.builder)
+    run = Occasion(signed.repository, tag_in(signed.ref or "")) if signed.repository else run_of(claim.builder)
     return Occasion(claim.release_repository or run.repository, claim.release_tag or run.tag)
