@@ -7,7 +7,7 @@ from reprogate.digests import every_digest
 from reprogate.errors import ReprogateError
 from reprogate.review.policy import Policy
 from reprogate.settings import Settings
-from support.archives import make_zip
+from support.archives import Member, make_zip
 from support.github import REPO
 from support.reviewing import LOCAL, NAME, OTHER, PUBLISHED, REBUILT, SERVER, TAG, byproduct, definition, download_url
 
@@ -94,6 +94,34 @@ def test_a_file_that_is_now_refused_is_not_equivalent(desk):
     said = desk.publish(about(desk.equivalence(), AMBIGUOUS, is_identical=False)).said()
     assert said.startswith("failed The statement calls the file equivalent, but it is ambiguous or damaged")
     assert "/asset" not in said
+
+
+@pytest.mark.parametrize(
+    ("version", "is_identical", "status"),
+    [
+        ("0.1.0", False, "failed"),
+        (None, False, "failed"),
+        ("0.1.0", True, "verified"),
+        ("0.2.0", False, "verified"),
+        ("0.10.1", False, "verified"),
+    ],
+)
+def test_an_older_signer_did_not_compare_what_is_irregular(desk, version, is_identical, status):
+    padded = bytes(4) + PUBLISHED
+    desk.put(NAME, padded)
+    statement = about(desk.equivalence(), padded, is_identical)
+    definition(statement)["internalParameters"]["serviceVersion"] = version
+    said = desk.publish(statement).said()
+    assert said.startswith(status)
+    assert ("zeros before the first entry" in said) == (status == "failed")
+
+
+def test_an_older_statement_holds_for_a_file_with_ordinary_facts(desk):
+    setuid = make_zip([Member("w.py", b"1", mode=0o104755)])
+    desk.put(NAME, setuid)
+    statement = about(desk.equivalence(), setuid, is_identical=False)
+    definition(statement)["internalParameters"]["serviceVersion"] = "0.1.0"
+    assert desk.publish(statement).said() == "verified"
 
 
 def test_a_file_that_is_now_refused_is_still_identical(desk):

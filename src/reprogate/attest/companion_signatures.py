@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 
 from reprogate.attest.companion_openpgp import is_signature_packets
 from reprogate.attest.companion_text import FREE_TEXT, lists_checksums, text_of
-from reprogate.stabilize import der
+from reprogate.guards.contents import der
 
 _BASE64 = "[A-Za-z0-9+/]+={0,2}"
 _ARMOUR = re.compile(

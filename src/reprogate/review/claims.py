@@ -24,6 +24,7 @@ from reprogate.compare.result import EQUIVALENT, IDENTICAL
 from reprogate.digests import Digests, every_digest
 from reprogate.errors import ClaimError, ReprogateError
 from reprogate.report.review import Claim
+from reprogate.review.older import is_strict, refuse_irregular
 from reprogate.signing.interface import Signed
 from reprogate.stabilize import form
 from reprogate.stabilize.catalog import Selection
@@ -37,7 +38,7 @@ class Subject:
     """The file under review, or a way to fetch it when it is first needed."""
 
     def __init__(self, file: Path | Callable[[], Path], limits: Limits) -> None:
-        self._file, self._limits = file, limits
+        self._file, self.limits = file, limits
         self._stabilized: dict[tuple[str, Selection], Digests | ArchiveError] = {}
 
     @cached_property
@@ -53,7 +54,7 @@ class Subject:
         """Or why the readers refuse the file."""
         if (name, selection) not in self._stabilized:
             try:
-                digests = stabilize_path(self.path, name, selection, self._limits, every=True)
+                digests = stabilize_path(self.path, name, selection, self.limits, every=True)
             except ArchiveError as error:
                 # The path may be that of a download, which means nothing to the reviewer.
                 cause = error.message.removeprefix(f"{printable(str(self.path))}: ")
@@ -97,7 +98,11 @@ def check_claim(signed: Signed, subject: Subject) -> Claim:
     service_version = _text(dig(internal, "serviceVersion"))
     selection = recorded_selection(dig(parameters, "stabilizers"))
     details = dig(statement, "predicate", "runDetails")
-    stabilized = _checked_form(subject, name, dig(details, "byproducts", 0), selection, verdict)
+    byproduct = dig(details, "byproducts", 0)
+    read_as = str(dig(byproduct, "annotations", "readAs") or name)
+    stabilized = _checked_form(subject, read_as, byproduct, selection, verdict)
+    if verdict == EQUIVALENT and not is_strict(service_version):
+        refuse_irregular(subject.path, read_as, selection, subject.limits)
     return Claim(
         signed,
         name,
@@ -116,14 +121,13 @@ def check_claim(signed: Signed, subject: Subject) -> Claim:
     )
 
 
-def _checked_form(subject: Subject, name: str, byproduct: Any, selection: Selection, verdict: str) -> Digests:
+def _checked_form(subject: Subject, read_as: str, byproduct: Any, selection: Selection, verdict: str) -> Digests:
     """The file's stabilized digests. For identical files that cannot be read, those of their own bytes."""
     version = dig(byproduct, "annotations", "stabilizedForm") or form.VERSION
     if version not in (UNREAD, form.VERSION):
         raise ReprogateError(f"The statement uses version {version} of the stabilized form.", "Try a newer reprogate.")
     if version == UNREAD and verdict != IDENTICAL:
         raise ClaimError("The statement says that the files could not be read, yet they are not identical.")
-    read_as = str(dig(byproduct, "annotations", "readAs") or name)
     found = subject.digests if version == UNREAD else subject.stabilized(read_as, selection)
     if isinstance(found, ArchiveError):
         # That two files have the same bytes does not rest on reading them.
