@@ -1,6 +1,7 @@
 """What is harmless in a plain archive, but not to the installer of a kind of package."""
 
 import importlib.util
+import json
 import marshal
 import struct
 import sys
@@ -35,6 +36,8 @@ from support.command import reprogate, tool, write
 from support.samples import GEM_SPEC, make_gem
 
 TIME = 1_600_000_000
+# That of a `Member`, in UTC.
+ZIP_TIME = 1_735_689_600
 FOLDER, INSIDE = tar_member("lib", type=tarfile.DIRTYPE, mode=0o755), tar_member("lib/a", b"1")
 
 
@@ -97,6 +100,8 @@ HARMLESS = {
     "a control script's group may write": ("a.deb", deb(), deb(mode=0o775)),
     "a script named like the package": wheels("w-1.data/scripts/widget", "widget/a.py"),
     "one name in two folders": wheels("w-1.data/purelib/a/x.py", "w-1.data/platlib/b/x.py"),
+    "one header in two folders": wheels("w-1.data/headers/x.h", "w-1.data/headers/detail/x.h"),
+    "a tar with package.json at its top": ("a.tar", *both_orders(make_tar, {"package.json": b"1", "a": b"2"})),
     "conda parts that do not meet": condas("info/index.json", "lib/a"),
     "a folder after its files, in a plain tar": ("a.tar", make_tar([FOLDER, INSIDE]), make_tar([INSIDE, FOLDER])),
     "a long line that Java reads": ("a.jar", make_jar(folded("A: " + "x" * 500)), make_jar("A: " + "x" * 500 + "\r\n")),
@@ -109,6 +114,7 @@ BLOCKED = [
     ("PAX header", "a.deb", deb(), deb(mtime=1.5)),
     ("comes after what it holds", "a.deb", deb(), deb((INSIDE, FOLDER))),
     ("comes after what it holds", "a.gem", gem(FOLDER, INSIDE), gem(INSIDE, FOLDER)),
+    ("dpkg uses this name", "a.deb", *both_orders(deb, {"f": b"1", "f.dpkg-new": b"2"})),
     ("PAX header", "a.gem", gem(INSIDE), gem(pax_header([("mtime", 1)]), INSIDE)),
     ("base 256", "a.gem", gem(INSIDE), gem(tar_member("lib/a", b"1", format=tarfile.GNU_FORMAT, mtime=-1))),
     ("unusual date", "a.gem", make_gem(), make_gem(GEM_SPEC.replace("2024-05-06", "2024-19-06"))),
@@ -184,16 +190,76 @@ def test_a_pair_passes_if_python_runs_the_same_of_source_and_bytecode(judge, tmp
 
 def test_a_zip_can_wake_bytecode_by_its_local_time_or_by_an_extra_field(judge):
     def pack(stated, **source):
-        return make_zip([Member("w.py", PRINTS, **source), Member("w.pyc", pyc(stated))])
+        return make_zip([Member("w.py", PRINTS, **source), Member(PYC_NAME, pyc(stated))])
 
-    new_year_2025 = 1_735_689_600
     stamp = extra_field(0x5455, b"\1" + struct.pack("<I", TIME))
-    after_padding = extra_field(0xD935, bytes(300)) + stamp
-    by_windows = extra_field(0xA, bytes(4) + b"\1\0\x18\0" + struct.pack("<3Q", (TIME + 11_644_473_600) * 10**7, 0, 0))
-    by_fields = (pack(TIME, extra=extra) for extra in (stamp, after_padding, by_windows))
-    for awake in pack(new_year_2025), pack(new_year_2025 - 3600), *by_fields:
+    windows_times = struct.pack("<3Q", (TIME + 11_644_473_600) * 10**7, 0, 0)
+    fields = stamp, extra_field(0xD935, bytes(300)) + stamp, extra_field(0xA, bytes(4) + b"\1\0\x18\0" + windows_times)
+    by_month_13 = pack(ZIP_TIME, time=0x59A10000)
+    for awake in pack(ZIP_TIME), pack(ZIP_TIME - 3600), by_month_13, *(pack(TIME, extra=field) for field in fields):
         assert "in place of its source" in judge("a.zip", pack(1), awake, enable=["pyc-source-time"]).text
     assert judge("a.zip", pack(1), pack(TIME), enable=["pyc-source-time"]).verdict == "equivalent"
+
+
+def test_within_a_zip_python_allows_one_second_and_not_two(judge):
+    pair = (make_zip({"w.py": PRINTS, "w.pyc": pyc(ZIP_TIME + off)}) for off in (1, 2))
+    assert "in place of its source" in judge("a.pyz", *pair, enable=["pyc-source-time"]).text
+
+
+def test_a_wheels_installers_keep_no_times(judge):
+    pair = (make_wheel(wheel_files({"w.py": PRINTS, PYC_NAME: pyc(stated)})) for stated in (1, ZIP_TIME))
+    assert judge(WHEEL_NAME, *pair, enable=["pyc-source-time"]).verdict == "equivalent"
+
+
+def hard_link(name, target, **fields):
+    return tar_member(name, type=tarfile.LNKTYPE, linkname=target, **fields)
+
+
+STALE = tar_member(PYC_NAME, pyc(5))
+HIDDEN_TIMES = {
+    "a rival source": lambda time: [tar_member("w.py", PRINTS, mtime=time), tar_member("W.py", PRINTS), STALE],
+    "a link to the source": lambda time: [tar_member("w.py", PRINTS), hard_link("x", "w.py", mtime=time), STALE],
+    "linked bytecode": lambda time: [
+        tar_member("w.py", PRINTS, mtime=time),
+        tar_member("x", pyc(5)),
+        hard_link(PYC_NAME, "x"),
+    ],
+    "a linked cache": lambda time: [
+        tar_member("w.py", PRINTS, mtime=time),
+        tar_member(PYC_NAME.replace("__pycache__", "x"), pyc(5)),
+        tar_member("__pycache__", type=tarfile.SYMTYPE, linkname="x"),
+    ],
+}
+
+
+@pytest.mark.parametrize("case", HIDDEN_TIMES)
+def test_links_and_rivals_hide_no_time(judge, case):
+    assert "in place of its source" in judge("a.tar", *(make_tar(HIDDEN_TIMES[case](time)) for time in (4, 5))).text
+
+
+def test_npm_takes_dependencies_that_differ_in_case_for_one(judge):
+    def pack(names):
+        return make_tgz({"w/package.json": json.dumps({"dependencies": names}).encode()})
+
+    assert "takes for one" in judge("a.tgz", *both_orders(pack, {"a": "1", "A": "2"}), enable=["extended"]).text
+
+
+NPM_FILES = {"w/package.json": b"{}", "w/README": b"1", "w/src/a.js": b"2", "w/lib/a.js": b"3", "w/copy": b"1"}
+
+
+@pytest.mark.parametrize(
+    ("words", "last"),
+    [
+        ("equivalent", tar_member("w/copy", b"1")),
+        ("npm leaves out", hard_link("w/copy", "w/README")),
+        ("only some of the names", tar_member("./w/copy", b"1")),
+    ],
+    ids=range(3),
+)
+def test_a_tree_of_an_npm_package_is_what_npm_installs(tmp_path, words, last):
+    others = [tar_member(name, data) for name, data in reversed(NPM_FILES.items()) if name != "w/copy"]
+    pair = write(tmp_path / "a.zip", make_zip(NPM_FILES)), write(tmp_path / "a.tgz", make_tgz([*others, last]))
+    assert words in reprogate("compare", "--across-formats", *pair, code=int(words != "equivalent")).stdout
 
 
 def test_a_tree_keeps_the_order_that_its_archives_installer_heeds(tmp_path):
@@ -213,3 +279,11 @@ def test_a_conda_part_may_share_its_name_with_a_link(judge):
         Member("pkg-w.tar.zst", zstd.compress(make_tar({"a": b""}))),
     ]
     assert judge("a.conda", make_zip(members), make_zip(members[::-1])).verdict == "different"
+
+
+def test_leftovers_of_python_2_matter_only_if_their_time_is_erased(judge):
+    def pack(stated, time):
+        return make_tar({"w.py": PRINTS, "w.pyc": b"\3\xf3\r\n" + struct.pack("<I", stated) + bytes(8)}, mtime=time)
+
+    assert judge("a.tar", pack(5, 5), pack(5, 6)).verdict == "equivalent"
+    assert judge("a.tar", pack(5, 5), pack(4, 5), enable=["pyc-source-time"]).verdict == "different"

@@ -116,6 +116,22 @@ def test_an_older_signer_did_not_compare_what_is_irregular(desk, version, is_ide
     assert ("zeros before the first entry" in said) == (status == "failed")
 
 
+def test_one_line_in_many_spellings_is_one_claim(desk):
+    (line,) = desk.publish(desk.equivalence()).release.assets[-1].data.decode().splitlines()
+    desk.put("more.intoto.jsonl", "\n".join(line.replace("{", "{" + " " * n, 1) for n in range(5)).encode())
+    assert [len(row.claims) for row in desk.review().rows] == [1]
+
+
+def test_a_strangers_line_cannot_name_a_verified_row(desk):
+    url = desk.in_registry("other.zip")
+    genuine, forged = (desk.equivalence(url, name="other.zip") for _ in range(2))
+    forged["subject"][0]["name"] = "installer.exe"
+    stranger = desk.publish(desk.equivalence(), genuine).publish(forged, key="stranger").release.assets[-1]
+    # With a space, it sorts before the genuine line.
+    desk.put(stranger.name, stranger.data.replace(b"{", b"{ ", 1))
+    assert [(row.name, row.status) for row in desk.review().rows] == [(NAME, "verified"), ("other.zip", "verified")]
+
+
 def test_an_older_statement_holds_for_a_file_with_ordinary_facts(desk):
     setuid = make_zip([Member("w.py", b"1", mode=0o104755)])
     desk.put(NAME, setuid)

@@ -133,6 +133,10 @@ IMPOSTORS = {
     "an interpreter in a comment": b"#!/usr/bin/env evil\n" + CHECKSUMS,
     "a command in a comment": SIGNATURE.replace(b"key.pub", b"$(evil)"),
     "a command in JSON": ATTESTATION.replace(b"[]", b'["$(evil)"]'),
+    "a command on a line of JSON": b'{"payload":[\n"eval" ,";evil"\n],"payloadType":0,"signatures":0}',
+    "a command for a key": b'{"payload":{ "eval" :";evil"\n},"payloadType":0,"signatures":0}',
+    "a command in the bytes of UTF-16": ("0" * 64 + "  " + b"\ntouch RAN\nx".decode("utf-16-le")).encode("utf-16"),
+    "a call for a name": b"0" * 64 + b" ,exec(chr(49))\n",
     "too many checksums": CHECKSUMS * 20_000,
 }
 

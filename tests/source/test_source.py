@@ -283,3 +283,24 @@ def test_identifiers_are_those_of_a_sha256_repository(tmp_path):
 @pytest.mark.parametrize("root", [".git/", "w/.GIT/", "C:/Users/"])
 def test_a_root_folder_must_be_an_ordinary_one(repo, tmp_path, root):
     source(write(tmp_path / "a.tar", make_tar({f"{root}configure.ac": b"AC_INIT\n"})), repo, 1, "--allow-omitted")
+
+
+def test_a_subfolder_cannot_pass_for_the_project_by_losing_its_root(tmp_path):
+    repo = committed(tmp_path / "repo", {"pyproject.toml": "", "fixture/setup.py": "1", "docs/a.txt": "2"})
+    options = "--git", repo, "--ref", "v1.0", "--sign", "none", "--allow-omitted"
+    fixture = write(tmp_path / "fixture.tar", make_tar({"fixture/setup.py": b"1"}))
+    assert "--source-subdir fixture" in reprogate("source", fixture, *options, code=2).output
+    reprogate("source", fixture, *options, "--source-subdir", "fixture", code=0)
+    reprogate("source", write(tmp_path / "docs.tar", make_tar({"docs/a.txt": b"2"})), *options, code=0)
+
+
+def test_hard_links_count_against_the_limits_as_copies(tmp_path):
+    repo = committed(tmp_path / "repo", {"a.py": "1"})
+    links = [tar_member(f"w/{n}.egg-info/PKG-INFO", type=tarfile.LNKTYPE, linkname="w/PKG-INFO") for n in range(20)]
+    archive = write(
+        tmp_path / "w.tar", make_tar([tar_member("w/a.py", b"1"), tar_member("w/PKG-INFO", b"x" * 9000), *links])
+    )
+    options = "source", archive, "--git", repo, "--ref", "v1.0", "--sign", "none", "--allow-generated"
+    reprogate(*options, code=0)
+    for limit in "--max-metadata", "--max-size":
+        assert limit in reprogate(*options, limit, "100K", code=2).output

@@ -1,5 +1,6 @@
 """Whether a file is, from its first byte to its last, attestations or a results file."""
 
+import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ _SHAPES = (
 )
 _MOST_LINES = 100_000
 _GZIP = 31
+# A shell takes a line's first word for a command. JSON writers put a bracket there, a key with its colon, or a hash.
+_starts_no_command = re.compile(r'\s*(?:[{}\]]|"\w+":|"[A-Za-z0-9+/]{43}=",?\s*$|"[A-Za-z0-9+/]{100,}=*",?\s*$)').match
 
 
 def is_attestation(data: bytes) -> bool:
@@ -28,6 +31,8 @@ def is_attestation(data: bytes) -> bool:
     if "$" in text or "`" in text or text.count("\n") > _MOST_LINES:
         return False
     lines = [line for line in text.split("\n") if line.strip()]
+    if not all(map(_starts_no_command, lines)) or re.search(r'"\s+:', text):
+        return False
     return _has_shape(parsed(text.encode())) or (bool(lines) and all(_has_shape(parsed(n.encode())) for n in lines))
 
 

@@ -5,14 +5,16 @@ import re
 from reprogate.errors import ReprogateError
 from reprogate.text import decode
 
-# A file's name or a comment. It has nothing with which a shell would start a command, or define one.
+# A comment. It has nothing with which a shell would start a command, or define one.
 FREE_TEXT = r"(?:[\w \t.,:+@~=%^#/\\\[\])-]|\((?![ \t]*\))){1,1024}"
+# Without the brackets and commas that would let a line be a statement of some other language.
+_FILE_NAME = r"[\w .+@~:/\\-]{1,1024}"
 
 _DIGEST = "(?:{})".format("|".join(f"[0-9a-fA-F]{{{digits}}}" for digits in (32, 40, 56, 64, 96, 128)))
 _ALGORITHM = r"(?i:MD5|SHA[\d/-]{1,9}|BLAKE[23][bs\d-]{0,5}|RMD160|SM3)"
 # As sha256sum and Maven write a line, and as BSD's tools and openssl do.
 _CHECKSUM = re.compile(
-    rf"\\?(?:{_ALGORITHM}:)?{_DIGEST}(?:[ \t]\*?{FREE_TEXT})?|{_ALGORITHM} ?\({FREE_TEXT}\) ?= {_DIGEST}"
+    rf"\\?(?:{_ALGORITHM}:)?{_DIGEST}(?:[ \t]\*?{_FILE_NAME})?|{_ALGORITHM} ?\({_FILE_NAME}\) ?= {_DIGEST}"
 )
 _COMMENT = re.compile(rf"#(?: {FREE_TEXT})?")
 
@@ -20,9 +22,12 @@ _COMMENT = re.compile(rf"#(?: {FREE_TEXT})?")
 def text_of(data: bytes) -> str:
     """With LF line ends. Empty for what is not text."""
     try:
-        return decode(data, "The file")
+        text = decode(data, "The file")
     except ReprogateError:
         return ""
+    # In UTF-16, the bytes of other letters can spell a line of ASCII.
+    is_wide = b"\0" in data or data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return "" if is_wide and not text.isascii() else text
 
 
 def is_checksum_list(data: bytes) -> bool:

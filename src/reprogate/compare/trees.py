@@ -9,7 +9,9 @@ from reprogate.archive.content import Scratch
 from reprogate.archive.errors import ArchiveError
 from reprogate.archive.landing import landing, parents
 from reprogate.archive.model import EMPTY_SHA256, FILE, FOLDER, HARD_LINK, SYMLINK, Archive, Entry, Fact, fingerprint
+from reprogate.guards.facts import bounded, irregular
 from reprogate.guards.guard import Guarded, guard
+from reprogate.guards.installers import NPM, PIP, installers_of
 from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.container import MODE_ERASERS
 from reprogate.stabilize.engine import kind_of
@@ -23,6 +25,9 @@ _DEEPEST_ROOT = 8
 
 def as_stored(archive: Archive, file_name: str, scratch: Scratch) -> Guarded:
     """The archive with nothing rewritten, and what the guards find in it. A tree keeps those findings."""
+    # In a tree, each hard link is a copy that may be read again.
+    sizes = {_without_dot(entry.name): entry.size for entry in archive.entries if entry.kind == FILE}
+    scratch.budget.spend(sum(sizes.get(_without_dot(e.link), 0) for e in archive.entries if e.kind == HARD_LINK))
     return guard(Package(kind_of(file_name, archive), archive), scratch)
 
 
@@ -102,7 +107,23 @@ def as_tree(stored: Guarded, root: bytes, comments: str, folders: Container[byte
     for name, fact in sorted(stored.doubts):
         facts.append(fact._replace(what=f"{fact.what} ({fingerprint(name)})") if name else fact)
     facts += (item.as_fact() for item in sorted(stored.order) if item.is_irregular)
+    facts += _lost_in_a_tree(stored.package)
     return Archive(TREE, entries, facts=tuple(facts))
+
+
+def _lost_in_a_tree(package: Package) -> Iterator[Fact]:
+    """What `entries_of` takes for the same files, and the package's installer does not."""
+    readers, entries = installers_of(package), package.archive.entries
+    if NPM in readers:
+        links = (entry for entry in entries if entry.kind == HARD_LINK)
+        yield from bounded(irregular("hard link, which npm leaves out", link.name) for link in links)
+    if NPM in readers or PIP in readers:
+        # Both drop the first part of a name as it is written.
+        dotted = [entry.name for entry in entries if entry.kind != FOLDER and entry.name.startswith(b"./")]
+        if 0 < len(dotted) < sum(entry.kind != FOLDER for entry in entries):
+            yield irregular("./ before only some of the names", b", ".join(dotted))
+        elif len({len(name) - len(_without_dot(name)) for name in dotted}) > 1:
+            yield irregular("more ./ before some of the names", b", ".join(dotted))
 
 
 def two_trees(ours: Guarded, theirs: Guarded) -> tuple[Archive, Archive]:

@@ -3,25 +3,29 @@
 import re
 import struct
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from reprogate.archive.content import chunks
 from reprogate.archive.cursor import Cursor
 from reprogate.archive.landing import landing, landings
-from reprogate.archive.model import FILE, Archive, Entry, Fact
+from reprogate.archive.model import FILE, FOLDER, HARD_LINK, SYMLINK, Entry, Fact
 from reprogate.archive.zip.end import read_end
 from reprogate.archive.zip.records import read_directory, read_local
-from reprogate.archive.zip.times import unix_time
-from reprogate.guards.facts import Doubt
+from reprogate.archive.zip.times import dos_time, unix_time
+from reprogate.guards.facts import Doubt, digest_of
 from reprogate.stabilize.interface import Package
 from reprogate.stabilize.timestamps import pyc_time_at
 
+_WHAT = "bytecode that runs in place of its source"
 _SUFFIXES = (b".pyc", b".pyo")
-_PYC = rb"(?s)(?:(.*/)?__pycache__/([^/]+?)\.[^./]+(?:\.opt-[^./]+)?|(.+))\.py[co]"
+_CACHE = b"__pycache__"
+_CACHED = rb"(?s)(.*/)?__pycache__/([^/.]+)\.[^/]+"
 _HEADER_SIZE = 16
-# A zip's times are local ones, to two seconds. Time zones are whole quarters of an hour, up to 14 hours from UTC.
-_ZONE_STEP, _FARTHEST_ZONE, _ZIP_PRECISION = 900, 14 * 3600, 2
+_PYTHON_3_MAGICS = range(3000, 20000)
+# A zip's times are local ones. Time zones are whole quarters of an hour, up to 14 hours from UTC.
+_ZONE_STEP, _FARTHEST_ZONE = 900, 14 * 3600
 # More than these in a header are irregular anyway.
 _MOST_TIMES = 4
 
@@ -31,54 +35,96 @@ class _Time(NamedTuple):
     seconds: int
 
 
-def bytecode_doubts(package: Package) -> Iterator[Doubt]:
+def bytecode_doubts(package: Package, is_wheel: bool) -> Iterator[Doubt]:
     archive = package.archive
-    compiled = [entry for entry in archive.entries if entry.name[-4:].lower() in _SUFFIXES and entry.kind == FILE]
-    if not compiled or archive.format not in ("tar", "zip"):
+    compiled = [e for e in archive.entries if e.name[-4:].lower() in _SUFFIXES and e.kind != FOLDER]
+    linked_caches = [e for e in archive.entries if e.kind == SYMLINK and e.name.lower().endswith(_CACHE)]
+    if not (compiled or linked_caches) or archive.format not in ("tar", "zip"):
         return
-    sources = dict(zip(landings(archive.entries), archive.entries, strict=True))
-    extras = _more_times(archive) if archive.format == "zip" else {}
-    kept = {entry.place: entry for entry in package.entries}
+    sources = _Sources(package)
+    yield from (Doubt(entry.name, Fact(_WHAT, sources.all_times)) for entry in linked_caches)
     for entry in compiled:
-        match = re.fullmatch(_PYC, landing(entry.name))
-        source = match and sources.get((match[3] or (match[1] or b"") + match[2]) + b".py")
-        head = Cursor(chunks(entry)).upto(_HEADER_SIZE)
-        if not source or entry.place not in kept or (at := pyc_time_at(head)) is None:
-            continue
+        # Installers of wheels keep no times, and Python looks into no cache folder within a zip.
+        if not (is_wheel and _CACHE in entry.name) and (fact := sources.fact_of(entry)):
+            yield Doubt(entry.name, fact)
+
+
+class _Sources:
+    def __init__(self, package: Package) -> None:
+        self._archive = package.archive
+        self._kept = {entry.place: entry for entry in package.entries}
+        self._by_path: dict[bytes, list[Entry]] = {}
+        for path, entry in zip(landings(self._archive.entries), self._archive.entries, strict=True):
+            self._by_path.setdefault(path, []).append(entry)
+        self._linked = {landing(entry.link) for entry in self._archive.entries if entry.kind == HARD_LINK}
+
+    def fact_of(self, compiled: Entry) -> Fact | None:
+        path = landing(compiled.name)
+        cached = re.fullmatch(_CACHED, path)
+        source_path = (cached[1] or b"") + cached[2] + b".py" if cached else path[:-1]
+        sources = self._by_path.get(source_path)
+        if not sources or compiled.place not in self._kept:
+            return None
+        if compiled.kind != FILE:
+            return Fact(_WHAT, self.all_times)
+
+        head = Cursor(chunks(compiled)).upto(_HEADER_SIZE)
+        was_erased = self._kept[compiled.place].sha256 != compiled.sha256
+        # Old sdists often hold leftovers of Python 2. Python 3 uses a .pyc right beside its source only within a zip.
+        is_python_3 = int.from_bytes(head[:2], "little") in _PYTHON_3_MAGICS
+        is_used = is_python_3 and (bool(cached) or self._archive.format == "zip")
+        if (at := pyc_time_at(head)) is None or not (is_used or was_erased):
+            return None
+        if len(sources) > 1 or sources[0].kind != FILE or source_path in self._linked:
+            return Fact(_WHAT, self.all_times, is_irregular=was_erased)
         (stated,) = struct.unpack_from("<I", head, at)
-        if when := _when_it_runs(stated, source, archive.format, extras.get(source.place, [])):
-            was_erased = kept[entry.place].sha256 != entry.sha256
-            yield Doubt(entry.name, Fact("bytecode that runs in place of its source", when, is_irregular=was_erased))
+        when = self._when_it_runs(stated, sources[0], is_cached=bool(cached))
+        return Fact(_WHAT, when, is_irregular=was_erased) if when else None
 
+    @cached_property
+    def all_times(self) -> str:
+        """Where links or rivals hide which two times Python would compare, every time counts."""
+        entries = self._archive.entries
+        times = sorted((e.name, e.sha256, e.time, self._more_times.get(e.place, [])) for e in entries)
+        return f"perhaps, by one of the archive's times (sha256 {digest_of(times)})"
 
-def _when_it_runs(stated: int, source: Entry, format: str, more_times: list[_Time]) -> str:
-    """Nothing if it never does."""
-    if source.kind != FILE:
-        return f"if the link's target has the time {stated}"
-    if format == "tar":
-        return "yes" if int(source.time) % 2**32 == stated else ""
-    cases = []
-    distance = unix_time(int(source.time)) - stated
-    zone = round(distance / _ZONE_STEP) * _ZONE_STEP
-    if abs(zone) <= _FARTHEST_ZONE and abs(distance - zone) <= _ZIP_PRECISION:
-        cases.append(f"in the time zone {zone // 60:+} minutes from UTC")
-    # Each extractor has its own order of preference, so it matters which fields there are.
-    if cases or any(time.seconds % 2**32 == stated for time in more_times):
-        cases += (f"{'by' if time.seconds % 2**32 == stated else 'not by'} {time.where}" for time in more_times)
-    return ", ".join(cases)
+    def _when_it_runs(self, stated: int, source: Entry, is_cached: bool) -> str:
+        """Nothing if it never does."""
+        if self._archive.format == "tar":
+            return "yes" if int(source.time) % 2**32 == stated else ""
+        by_dos = _when_dos_time_is(stated, int(source.time), leeway=0 if is_cached else 1)
+        # Within a zip Python reads only the DOS time. Each extractor has its own order of preference among the others.
+        others = self._more_times.get(source.place, []) if is_cached else []
+        answers = [(time.where, "yes" if time.seconds % 2**32 == stated else "") for time in others]
+        if all(answer == by_dos for _, answer in answers):
+            return by_dos
+        return ", ".join(f"{answer or 'no'} by {where}" for where, answer in [("the DOS time", by_dos), *answers])
 
+    @cached_property
+    def _more_times(self) -> dict[int, list[_Time]]:
+        """Those in the extra fields of a zip's entries, by place."""
+        if self._archive.format != "zip":
+            return {}
+        from reprogate.guards.zip.extra import CENTRAL, LOCAL, modification_times
 
-def _more_times(archive: Archive) -> dict[int, list[_Time]]:
-    """Those in the extra fields of each source, by its place."""
-    from reprogate.guards.zip.extra import CENTRAL, LOCAL, modification_times
-
-    times = {}
-    for item in read_directory(archive.file, read_end(archive.file)):
-        if item.name.lower().endswith(b".py"):
-            _, _, local_extra = read_local(archive.file, item)
+        file, times = self._archive.file, {}
+        for item in read_directory(file, read_end(file)):
+            _, _, local_extra = read_local(file, item)
             times[item.offset] = [
                 _Time(f"the {header} field 0x{key:04x}", seconds)
                 for header, extra in ((CENTRAL, item.extra), (LOCAL, local_extra))
                 for key, seconds in islice(modification_times(extra), _MOST_TIMES)
             ]
-    return times
+        return times
+
+
+def _when_dos_time_is(stated: int, packed: int, leeway: int) -> str:
+    """Python allows a second's leeway for a source within a zip, whose times are even."""
+    if not dos_time(packed).is_possible:
+        # Readers carry such a date over in different ways.
+        return f"if {packed:#x} is taken for {stated}"
+    distance = unix_time(packed) - stated
+    zone = round(distance / _ZONE_STEP) * _ZONE_STEP
+    if abs(zone) > _FARTHEST_ZONE or abs(distance - zone) > leeway:
+        return ""
+    return f"{zone // 60:+} minutes from UTC" if zone else "yes"

@@ -71,9 +71,10 @@ _BY_KIND = {
     "conda": OTHER_ZIP,
     "zip": OTHER_ZIP,
 }
-_PYTHON_FILES = (b"PKG-INFO", b"setup.py", b"pyproject.toml")
-_NPM_FILE = b"package.json"
-_is_at_the_top = re.compile(rb"(?:\.?/)*(?:[^/]+/+)?[^/]+").fullmatch
+# pip drops a top folder if there is only one. npm always drops the first part of a name.
+_PYTHON_FILE = rb"(?:\.?/)*(?:[^/]+/+)?(?:PKG-INFO|setup\.py|pyproject\.toml)"
+_NPM_FILE = rb"[^/]*/(?:\.?/)*package\.json"
+_MARKERS = (b"PKG-INFO", b"setup.py", b"pyproject.toml", b"package.json")
 
 
 def installers_of(package: Package) -> tuple[Installer, ...]:
@@ -82,11 +83,11 @@ def installers_of(package: Package) -> tuple[Installer, ...]:
         return (_BY_KIND[package.kind],)
     if package.archive.format == "zip":
         return _of_plain_zip(package)
-    markers = (*_PYTHON_FILES, _NPM_FILE)
-    names = [entry.name for entry in package.archive.entries if entry.name.endswith(markers)]
-    found = {name.rpartition(b"/")[2] for name in names if _is_at_the_top(name)}
-    installers = [PIP] if found.intersection(_PYTHON_FILES) else []
-    installers += [NPM] if _NPM_FILE in found else []
+    if package.archive.format != "tar":
+        return (ANY,)
+    names = [entry.name for entry in package.archive.entries if entry.name.endswith(_MARKERS)]
+    marked = ((PIP, _PYTHON_FILE), (NPM, _NPM_FILE))
+    installers = [installer for installer, file in marked if any(re.fullmatch(file, name) for name in names)]
     return tuple(installers) or (ANY,)
 
 

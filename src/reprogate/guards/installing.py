@@ -15,7 +15,9 @@ from reprogate.stabilize.interface import Package
 _WHEEL_DATA = rb"(?s)[^/]*\.data/([^/]+)/(.*)"
 # Below an installation's prefix, on any system.
 _LIBRARY_FOLDER = rb"(?s).*?(?:^|/)(?:site-packages|dist-packages|lib/python)/"
-_SCRIPT_FOLDER, _HEADER_FOLDER = rb"(?:local/)?(?:bin|scripts)/", rb"(?:local/)?include/"
+_SCRIPT_FOLDER = rb"(?:local/)?(?:bin|scripts)/"
+_HEADER_FOLDER, _HEADERS = rb"(?:local/)?include/(?:site/)?python[^/]*/[^/]+/", b"include/python/project/"
+_DPKG_TEMPORARY = rb"\.dpkg-(?:new|tmp)(?:/|$)"
 
 
 def order_constraints(package: Package, entries: list[Entry], readers: tuple[Installer, ...]) -> set[Constraint]:
@@ -43,6 +45,8 @@ def _in_this_order(entries: list[Entry], package: Package, readers: tuple[Instal
         yield from constraints(entries, [path.removesuffix(b".gz") for path in paths])
     if package.kind in ("gem-data", "deb-data"):
         yield from _late_folders(entries, paths)
+    if package.kind == "deb-data":
+        yield from _temporary_names(entries)
     if package.kind == "wheel" and any(b".data/" in path for path in paths):
         yield from _only_new(constraints(entries, list(map(_spread, paths))), as_extracted)
     if package.kind == "conda":
@@ -57,7 +61,7 @@ def _only_new(found: list[Constraint], known: list[Constraint]) -> Iterator[Cons
 def _npm(entries: list[Entry]) -> Iterator[Constraint]:
     """npm drops the first folder of every name, whatever it is called, even `.`. It installs no links."""
     if len({entry.name.partition(b"/")[0] for entry in entries}) > 1:
-        files = [entry for entry in entries if not entry.link]
+        files = [entry for entry in entries if not entry.link and b"/" in entry.name.rstrip(b"/")]
         below = landings([entry._replace(name=entry.name.partition(b"/")[2]) for entry in files])
         yield from constraints(files, below)
 
@@ -74,6 +78,12 @@ def _late_folders(entries: list[Entry], paths: list[bytes]) -> Iterator[Constrai
             filled.update((b"", *parents(path)))
 
 
+def _temporary_names(entries: list[Entry]) -> Iterator[Constraint]:
+    """dpkg writes each file by way of these names, and so overwrites an entry that has one."""
+    if entry := next((entry for entry in entries if re.search(_DPKG_TEMPORARY, entry.name)), None):
+        yield whole_order(entry.name, "dpkg uses this name itself", entries)._replace(is_irregular=True)
+
+
 def _spread(path: bytes) -> bytes:
     """Where a wheel's entry may land, with the library folder as the root. Each folder of `NAME.data` is moved."""
     if not (match := re.fullmatch(_WHEEL_DATA, path)):
@@ -83,8 +93,10 @@ def _spread(path: bytes) -> bytes:
         return below
     if scheme == b"scripts":
         return b"bin/" + below
-    if scheme == b"headers" or re.match(_HEADER_FOLDER, below):
-        return b"include/" + below.rpartition(b"/")[2]
+    if scheme == b"headers":
+        return _HEADERS + below
+    if headers := re.match(_HEADER_FOLDER, below):
+        return _HEADERS + below[headers.end() :]
     if script := re.match(_SCRIPT_FOLDER, below):
         return b"bin/" + below[script.end() :]
     library = re.match(_LIBRARY_FOLDER, below)

@@ -13,6 +13,7 @@ from reprogate.review.claims import CLAIM_TYPES, Subject, check_claim
 from reprogate.review.policy import Policy
 from reprogate.signing.bundles import unverified_statement
 from reprogate.signing.envelope import read_envelope
+from reprogate.signing.interface import Signed
 
 
 class Line(NamedTuple):
@@ -57,10 +58,15 @@ def review_file(
 ) -> Row:
     """Fill in the row. `subject` is touched only once a signature holds: it may download what a statement names."""
     failures: list[tuple[int, ReprogateError]] = []
+    seen: set[Signed] = set()
     for line in lines:
         progress = 2 * line.is_claim + (line.name == row.name)
         try:
             signed = policy.authenticate(line.text)
+            # One genuine line can be spelled in any number of ways.
+            if signed in seen:
+                continue
+            seen.add(signed)
             row.sha256 = subject.digests.sha256
             progress += 4 * (line.is_claim and line.sha256 == row.sha256)
             claim = check_claim(signed, subject)

@@ -134,7 +134,9 @@ class ReleaseReview:
             if asset_address(target):
                 self._scope.check_tied(claim)
 
-        return self._reviewed(Row(lines[0].name, target, FAILED), lines, fetched, belongs)
+        row = self._reviewed(Row(lines[0].name, target, FAILED), lines, fetched, belongs)
+        # Anyone can add a line, so only one whose signature holds may name a row that passes.
+        return replace(row, name=row.claims[0].name) if row.claims else row
 
     def _check_distant(self, target: str) -> None:
         if self._scope.has_asset_at(target):

@@ -2,6 +2,7 @@
 
 import configparser
 import re
+from collections.abc import Container
 
 from reprogate.archive.content import read
 from reprogate.archive.model import FILE, Entry
@@ -21,13 +22,22 @@ _BUILD_HOOK = (
 )
 BUILD_FILES = (b"pyproject.toml", b"setup.cfg", b"setup.py")
 _LARGEST = 16 << 20
-_MOST_GROUPS = 200
+_MOST_GROUPS, _LONGEST_GROUP = 200, 200
 # configparser takes quadratic time in the number of bad lines, and in a run of spaces.
 _LARGEST_SETTINGS, _MOST_SETTINGS_LINES, _LONG_SPACE = 1 << 20, 5000, r"[^\S\n]{200}"
 
 
-def is_generated(theirs: Entry, committed: Entry | None, declared: bytes = b"") -> bool:
-    """`declared` is the text of the commit's BUILD_FILES."""
+def declared_words(build_files: bytes) -> set[bytes]:
+    """What the commit's BUILD_FILES could mean as a group of entry points: each dotted name, and each of its tails."""
+    names = (name.split(b".") for name in set(re.findall(rb"[\w.-]+", build_files)) if len(name) <= _LONGEST_GROUP)
+    return {b".".join(parts[start:]) for parts in names for start in range(len(parts))}
+
+
+def may_be_generated(name: bytes) -> bool:
+    return name == b"setup.cfg" or bool(re.fullmatch(_KNOWN, name))
+
+
+def is_generated(theirs: Entry, committed: Entry | None, declared: Container[bytes] = ()) -> bool:
     if theirs.kind != FILE or theirs.facts or theirs.link or theirs.size > _LARGEST:
         return False
     if theirs.name == b"setup.cfg":
@@ -44,9 +54,8 @@ def is_generated(theirs: Entry, committed: Entry | None, declared: bytes = b"") 
     return len(groups) <= _MOST_GROUPS and all(_is_inert(group, declared) for group in groups)
 
 
-def _is_inert(group: bytes, declared: bytes) -> bool:
-    is_declared = re.search(rb"(?<![\w-])%s(?![\w.-])" % re.escape(group), declared)
-    return group in (b"console_scripts", b"gui_scripts") or bool(is_declared and not re.match(_BUILD_HOOK, group))
+def _is_inert(group: bytes, declared: Container[bytes]) -> bool:
+    return group in (b"console_scripts", b"gui_scripts") or (group in declared and not re.match(_BUILD_HOOK, group))
 
 
 def _lines(data: bytes) -> list[bytes]:

@@ -1,12 +1,13 @@
 """Compare a source archive with a commit."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from reprogate.archive.content import Scratch, read
 from reprogate.archive.errors import ArchiveError
-from reprogate.archive.limits import Budget
+from reprogate.archive.limits import Budget, Limits
 from reprogate.archive.model import FOLDER, Archive, Entry
 from reprogate.archive.read import read_archive
 from reprogate.compare import trees
@@ -14,11 +15,12 @@ from reprogate.compare.result import DIFFERENT, ERROR, Comparison, Side, SourceP
 from reprogate.compare.sides import Loaded, Sides
 from reprogate.compare.verdict import Method, conclude, digests_of
 from reprogate.errors import ReprogateError
-from reprogate.guards.guard import stabilize_and_guard
+from reprogate.guards.guard import Guarded, stabilize_and_guard
+from reprogate.guards.installers import NPM, PIP, installers_of
 from reprogate.guards.order import substance
 from reprogate.source.commit import Listing
 from reprogate.source.export import is_export_of
-from reprogate.source.generated import BUILD_FILES, is_generated
+from reprogate.source.generated import BUILD_FILES, declared_words, is_generated, may_be_generated
 from reprogate.source.git import Repository
 from reprogate.source.names import Names
 from reprogate.source.wording import advise, reworded
@@ -81,6 +83,8 @@ def _prove(
         url, ref, commit, repository.tree_of(commit), subdirectory, printable(root), [], left_out, {}
     )
     ours, theirs = _reconciled(listing, tree.entries, repository, request, proof, method)
+    if proof.omitted and not root:
+        _refuse_subfolder_as_package(stored, entries)
     pair = Archive(trees.TREE, ours), tree._replace(entries=theirs)
     rebuilt, published = (Loaded(stabilize_and_guard(one, "", method.selection, scratch), scratch) for one in pair)
     conclude(result, Sides(rebuilt, published, "", method.selection))
@@ -91,6 +95,17 @@ def _prove(
         result.advice += advise(request.allow_generated, listing, tree.entries)
     elif all(printable(entry.name) in proof.generated for entry in published.package.entries):
         raise ReprogateError("No file of the archive was compared with the commit.", "Check the ref, and the rules.")
+
+
+def _refuse_subfolder_as_package(stored: Guarded, entries: list[Entry]) -> None:
+    """Installers drop an archive's only top folder, and would take some test fixture for the project."""
+    _, *folders = trees.roots(entries)
+    if folders and {PIP, NPM}.intersection(installers_of(stored.package)):
+        folder = printable(folders[0].rstrip(b"/"))
+        raise ReprogateError(
+            f"The archive holds only the commit's folder {folder}, which installers would take for the project.",
+            f"If that is what it stands for, give --source-subdir {folder}.",
+        )
 
 
 def _reconciled(
@@ -118,13 +133,21 @@ def _reconciled(
 
     # Of identical duplicates the last stays, since that is the one that wins.
     kept = list({(entry.name, substance(entry)): entry for entry in reversed(entries)}.values())[::-1]
-    declared = b"".join(read(committed[n]) for n in BUILD_FILES if n in committed and committed[n].size < 1 << 20)
-    for entry in present.values() if request.allow_generated else ():
-        ours_too = committed.get(entry.name)
-        if (not ours_too or ours_too.sha256 != entry.sha256) and is_generated(entry, ours_too, declared):
+    if request.allow_generated:
+        for entry in _generated(present.values(), committed, method.limits):
             proof.generated[printable(entry.name)] = entry.sha256.hex()
             committed[entry.name] = entry
     return list(committed.values()), kept
+
+
+def _generated(entries: Iterable[Entry], committed: dict[bytes, Entry], limits: Limits) -> list[Entry]:
+    build_files = [committed[name] for name in BUILD_FILES if name in committed and committed[name].size < 1 << 20]
+    declared = declared_words(b"\n".join(map(read, build_files)))
+    changed = (e for e in entries if e.name not in committed or committed[e.name].sha256 != e.sha256)
+    candidates = [entry for entry in changed if may_be_generated(entry.name)]
+    if sum(entry.size for entry in candidates) > limits.max_metadata:
+        raise limits.exceeded("max_metadata", "the size of its generated files")
+    return [entry for entry in candidates if is_generated(entry, committed.get(entry.name), declared)]
 
 
 def _collapsed(omitted: set[bytes], present: set[bytes]) -> list[str]:

@@ -13,6 +13,10 @@ class DosTime(NamedTuple):
     minute: int
     second: int
 
+    @property
+    def is_possible(self) -> bool:
+        return 1 <= self.month <= 12 and self.day >= 1 and self.hour < 24 and self.minute < 60 and self.second < 60
+
 
 def dos_time(packed: int) -> DosTime:
     date, time = packed >> 16, packed & 0xFFFF

@@ -1,6 +1,6 @@
 """The fixed fields of a zip entry's two headers: for each, all that real packers write there.
 
-The reader has compared the names, methods, checksums and sizes.
+The reader has compared the names, methods, checksums and sizes. Any time is allowed.
 """
 
 import stat
@@ -11,7 +11,6 @@ from typing import NamedTuple
 from reprogate.archive.content import DEFLATE, LZMA
 from reprogate.archive.model import FOLDER, STORED, SYMLINK, Fact
 from reprogate.archive.zip.records import DESCRIPTOR, LEVEL, UTF8
-from reprogate.archive.zip.times import dos_time
 from reprogate.guards import installers
 from reprogate.guards.facts import irregular
 from reprogate.guards.permissions import PRIVILEGES, permission_facts
@@ -50,14 +49,6 @@ class Traits(NamedTuple):
 @lru_cache(maxsize=256)
 def field_facts(traits: Traits, readable: frozenset[str]) -> tuple[Fact, ...]:
     return (*_unusual_fields(traits), *_type_facts(traits), *_extension_facts(traits, readable))
-
-
-@lru_cache(maxsize=256)
-def is_usual_time(packed: int) -> bool:
-    """Readers carry an impossible date over in different ways. Packers with no date to give write zeros."""
-    time = dos_time(packed)
-    is_date = (1 <= time.month <= 12 and time.day >= 1) or (time.year, time.month, time.day) == (1980, 0, 0)
-    return is_date and time.hour < 24 and time.minute < 60 and time.second <= 60
 
 
 def _unusual_fields(traits: Traits) -> Iterator[Fact]:

@@ -17,7 +17,7 @@ from reprogate.guards.permissions import PRIVILEGES
 from reprogate.guards.second_reading import other_format_facts
 from reprogate.guards.zip import sizes
 from reprogate.guards.zip.extra import CENTRAL, LOCAL, extra_facts, owner_facts, unicode_path_facts
-from reprogate.guards.zip.fields import Traits, field_facts, is_usual_time
+from reprogate.guards.zip.fields import Traits, field_facts
 from reprogate.guards.zip.names import name_facts
 
 _USUAL_COMMENT = rb"[ -~]{0,255}"
@@ -67,8 +67,8 @@ def _entry_facts(file: Span, item: Listed, entry: Entry, readable: frozenset[str
     facts = list(field_facts(tuple.__new__(Traits, traits), readable))
     if entry.kind == SYMLINK and item.packed > item.size + _MOST_OVERHEAD:
         facts.append(irregular("unusual packed size of a symlink", item.packed))
-    if local.time != central.time or not is_usual_time(central.time):
-        facts.append(irregular("unusual time in its two headers", f"{central.time:#x} and {local.time:#x}"))
+    if local.time != central.time:
+        facts.append(irregular("two times in its two headers", f"{central.time:#x} and {local.time:#x}"))
     if not item.name.isascii() or b"\\" in item.name:
         facts += name_facts(item, local_extra)
     if item.comment and not re.fullmatch(_USUAL_COMMENT, item.comment):
