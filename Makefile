@@ -5,7 +5,7 @@ INSTALLED := .venv/.installed
 PIP := $(BIN)/python -m pip --disable-pip-version-check
 WORKFLOWS := $(wildcard .github/workflows/*.yml)
 
-.PHONY: setup tools test lint format example image-test fuzz bench bench-scaling dist lock
+.PHONY: setup tools test readers lint format example image-test fuzz bench bench-scaling dist lock
 
 # Python writes no bytecode under PYTHONDONTWRITEBYTECODE, and would then compile the package at every start.
 setup: $(INSTALLED)
@@ -21,10 +21,14 @@ tools:
 	scripts/install-tools.sh
 
 # The tests find gh, uv and reprogate itself on PATH.
-test image-test: export PATH := $(CURDIR)/$(BIN):$(PATH)
+test readers image-test: export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 test: setup tools
 	$(BIN)/pytest -n auto $(ARGS)
+
+# Every mutant. For fewer: make readers ARGS="npm gem". To judge another checkout, put its src in PYTHONPATH.
+readers: setup tools
+	PYTHONPATH="$${PYTHONPATH:+$$PYTHONPATH:}tests" $(BIN)/python -m readers $(ARGS)
 
 image-test: setup
 	scripts/image-test.sh $(ARGS)

@@ -5,13 +5,17 @@ set -euo pipefail
 
 # command:Debian package
 tools=(
+  ar:binutils
+  as:binutils
   bsdtar:libarchive-tools
   buildah:buildah
   bzip2:bzip2
   cargo:cargo
   diffoscope:diffoscope-minimal
   dpkg-deb:dpkg
+  fakeroot:fakeroot
   git:git
+  go:golang-go
   gpg:gnupg
   jar:default-jdk-headless
   jarsigner:default-jdk-headless
