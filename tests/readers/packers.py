@@ -149,8 +149,8 @@ def gem_with_folder(folder):
 
 def deb(folder):
     control = "Package: widget\nVersion: 1.0\nArchitecture: all\nMaintainer: Someone\nDescription: A widget\n"
-    files = {"DEBIAN/control": control, "DEBIAN/prerm": "#!/bin/sh\n", "file": TEXT, "setgid": b"text\n"}
-    _tree(folder / "root", files, {"symlink": "file"})
+    files = {"DEBIAN/control": control, "DEBIAN/prerm": "#!/bin/sh\n", "w/file": TEXT, "setgid": b"text\n"}
+    _tree(folder / "root", files, {"symlink": "w/file"})
     (folder / "root/DEBIAN/prerm").chmod(0o755)
     (folder / "root/setgid").chmod(0o2755)
     tool("dpkg-deb", "--root-owner-group", "-Zgzip", "--build", "root", "w.deb", cwd=folder, env=_ENV)

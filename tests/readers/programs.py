@@ -53,10 +53,9 @@ class Dpkg:
             owner, mode, path = line.split(" ", 2)
             writable = tree[path].type != "symlink" and bool(int(mode, 8) & 0o002)
             tree[path] = tree[path]._replace(owner=owner, world_writable=writable)
-        # Its list of the package's files is in the archive's order.
-        files = "var/lib/dpkg/info/widget.list"
-        if files in tree:
-            tree[files] = tree[files]._replace(content=sorted(tree[files].content.splitlines()))
+        # Its lists of the package's files are in the archive's order.
+        for path in tree.keys() & {"var/lib/dpkg/info/widget.list", "var/lib/dpkg/info/widget.md5sums"}:
+            tree[path] = tree[path]._replace(content=sorted(tree[path].content.splitlines()))
         return tree
 
 
