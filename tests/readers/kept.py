@@ -21,4 +21,20 @@ class Kept(NamedTuple):
         return all(fnmatchcase(getattr(fault, name), glob) for name, glob in globs.items())
 
 
-KEPT = []
+_APPLE = "macOS puts its attributes on most files. On Linux, bsdtar writes the same tree and warns that it lacks them."
+_METHOD = "Python and Info-ZIP write bzip2. The readers that lack it say so, and it is a fact in a jar."
+_LATE = "Go and a piped zip write it. Java's streaming reader refuses it aloud, and it is a fact in a jar."
+_MANIFEST = "The order of a jar's entries is erased, as in OSS Rebuild. This reader finds a manifest only at the start."
+
+KEPT = [
+    Kept(_APPLE, "bsdtar*", "PAX *.xattr.com.apple.*"),
+    *(
+        kept
+        for sample in ("zip*", "wheel")
+        for kept in (
+            *(Kept(_METHOD, reader, "method", sample, "bzip2") for reader in ("Go zip", "ZipFile", "ZipInputStream")),
+            Kept(_LATE, "ZipInputStream", "descriptor, stored", sample, "narrow, *"),
+        )
+    ),
+    Kept(_MANIFEST, "JarInputStream", "order in *", "jar", outcome="other tree"),
+]
