@@ -80,3 +80,8 @@ OUTSIZE = {
 def test_outsize_headers_count_as_entries(judge, case):
     name, data = OUTSIZE[case]
     assert "--max-entries" in judge(name, data, data + bytes(512), Limits(max_entries=100)).text
+
+
+def test_an_entry_that_is_parsed_counts_several_times(judge):
+    pair = (make_tgz({"w/.cargo_vcs_info.json": bytes(2 << 20)}, mtime=time) for time in (1, 2))
+    assert "--max-metadata" in judge("a.crate", *pair).text

@@ -207,7 +207,8 @@ def test_within_a_zip_python_allows_one_second_and_not_two(judge):
 
 
 def test_a_wheels_installers_keep_no_times(judge):
-    pair = (make_wheel(wheel_files({"w.py": PRINTS, PYC_NAME: pyc(stated)})) for stated in (1, ZIP_TIME))
+    pair = [make_wheel(wheel_files({"w.py": PRINTS, PYC_NAME: pyc(stated)})) for stated in (1, ZIP_TIME)]
+    assert judge("bundle.zip", *pair, enable=["pyc-source-time"]).verdict == "different"
     assert judge(WHEEL_NAME, *pair, enable=["pyc-source-time"]).verdict == "equivalent"
 
 
@@ -287,3 +288,26 @@ def test_leftovers_of_python_2_matter_only_if_their_time_is_erased(judge):
 
     assert judge("a.tar", pack(5, 5), pack(5, 6)).verdict == "equivalent"
     assert judge("a.tar", pack(5, 5), pack(4, 5), enable=["pyc-source-time"]).verdict == "different"
+
+
+def test_the_end_of_a_second_is_not_the_next_one(judge):
+    def pack(time):
+        return make_tar([pax_header([("mtime", time)]), tar_member("w.py", PRINTS), tar_member(PYC_NAME, pyc(TIME))])
+
+    assert "in place of its source" in judge("a.tar", pack(TIME + 1), pack(f"{TIME}.9999998808")).text
+
+
+def test_npm_would_install_a_subfolder_of_a_package_without_its_root(tmp_path):
+    files = {"package.json": b"1", "index.js": b"2", "example/package.json": b"3"}
+    rooted = write(tmp_path / "a.tgz", make_tgz({f"package/{name}": data for name, data in files.items()}))
+    rootless = make_tgz(files)
+    done = reprogate("compare", "--across-formats", rooted, write(tmp_path / "b.tgz", rootless), code=1)
+    assert "the one that npm drops" in done.stdout
+    reprogate("compare", "--across-formats", rooted, write(tmp_path / "source.tar.gz", rootless), code=0)
+
+
+@pytest.mark.parametrize(("target", "code"), [("w/a", 0), ("./w/a", 1)])
+def test_a_hard_link_is_a_copy_only_of_the_name_as_it_is_written(tmp_path, target, code):
+    copies = write(tmp_path / "a.tar", make_tar({"w/a": b"1", "w/b": b"1"}))
+    linked = write(tmp_path / "b.tar", make_tar([tar_member("w/a", b"1"), hard_link("w/b", target)]))
+    reprogate("compare", "--across-formats", copies, linked, code=code)

@@ -24,6 +24,8 @@ def link(name, target, type=tarfile.SYMTYPE):
         "d/cafe\u0301",
         "d\\caf\u00e9",
         "d/caf\u00e9. ",
+        "d/caf\u00e9;1",
+        "d/caf\u00e9\r",
     ],
 )
 def test_order_counts_among_names_that_land_on_one_path(judge, alias):
@@ -73,3 +75,9 @@ def test_a_zip_has_two_orders(judge):
     rivals = [Member("x", b"1"), Member("X", b"2")]
     assert "order" in judge("a.zip", make_zip(rivals), make_zip(rivals, listing=reversed)).text
     assert "order" in judge("a.zip", make_zip(rivals), make_zip(rivals[::-1], listing=reversed)).text
+
+
+@pytest.mark.parametrize("alias", ["conf;1", "co\rnf"])
+def test_unzip_merges_some_plain_names(judge, alias):
+    rivals = [Member("conf", b"1"), Member(alias, b"2")]
+    assert "order" in judge("a.zip", make_zip(rivals), make_zip(rivals[::-1])).text

@@ -26,9 +26,9 @@ _DEEPEST_ROOT = 8
 def as_stored(archive: Archive, file_name: str, scratch: Scratch) -> Guarded:
     """The archive with nothing rewritten, and what the guards find in it. A tree keeps those findings."""
     # In a tree, each hard link is a copy that may be read again.
-    sizes = {_without_dot(entry.name): entry.size for entry in archive.entries if entry.kind == FILE}
-    scratch.budget.spend(sum(sizes.get(_without_dot(e.link), 0) for e in archive.entries if e.kind == HARD_LINK))
-    return guard(Package(kind_of(file_name, archive), archive), scratch)
+    sizes = {entry.name: entry.size for entry in archive.entries if entry.kind == FILE}
+    scratch.budget.spend(sum(sizes.get(e.link, 0) for e in archive.entries if e.kind == HARD_LINK))
+    return guard(Package(file_name, kind_of(file_name, archive), archive), scratch)
 
 
 def entries_of(archive: Archive) -> list[Entry]:
@@ -36,6 +36,7 @@ def entries_of(archive: Archive) -> list[Entry]:
     if archive.format not in ("zip", "tar"):
         raise ArchiveError(f"A {archive.container} holds no tree of files.", "Give a zip or a tar archive.")
     entries = []
+    # By the name as it is written. Extractors that drop a root folder drop it from a link as that is written, too.
     files: dict[bytes, Entry] = {}
     # Where a path is written twice, the second write may go through a hard link. Such links are left as links.
     written = (
@@ -44,18 +45,18 @@ def entries_of(archive: Archive) -> list[Entry]:
         else Counter()
     )
     for entry in archive.entries:
-        name = _without_dot(entry.name)
+        as_written, name = entry.name, _without_dot(entry.name)
         entry = entry._replace(name=name.removesuffix(b"/") if entry.kind == FOLDER else name)
         if entry.kind == SYMLINK:
             entry = entry._replace(size=0, sha256=EMPTY_SHA256)
         elif (
-            (target := files.get(_without_dot(entry.link)))
+            (target := files.get(entry.link))
             and entry.kind == HARD_LINK
             and written[landing(name)] == written[landing(target.name)] == 1
         ):
             entry = target._replace(name=name, place=entry.place, facts=tuple(sorted({*target.facts, *entry.facts})))
         if entry.kind == FILE:
-            files[name] = entry
+            files[as_written] = entry
         entries.append(entry)
     return entries
 
@@ -107,16 +108,21 @@ def as_tree(stored: Guarded, root: bytes, comments: str, folders: Container[byte
     for name, fact in sorted(stored.doubts):
         facts.append(fact._replace(what=f"{fact.what} ({fingerprint(name)})") if name else fact)
     facts += (item.as_fact() for item in sorted(stored.order) if item.is_irregular)
-    facts += _lost_in_a_tree(stored.package)
+    facts += _lost_in_a_tree(stored.package, root)
     return Archive(TREE, entries, facts=tuple(facts))
 
 
-def _lost_in_a_tree(package: Package) -> Iterator[Fact]:
+def _lost_in_a_tree(package: Package, root: bytes) -> Iterator[Fact]:
     """What `entries_of` takes for the same files, and the package's installer does not."""
     readers, entries = installers_of(package), package.archive.entries
     if NPM in readers:
         links = (entry for entry in entries if entry.kind == HARD_LINK)
         yield from bounded(irregular("hard link, which npm leaves out", link.name) for link in links)
+    if NPM in readers and package.name.endswith(".tgz"):
+        # npm drops one part of each name, whichever folder the comparison took for the root.
+        dropped = {_without_dot(entry.name.partition(b"/")[0] + b"/") for entry in entries if entry.kind != FOLDER}
+        if dropped != {root}:
+            yield irregular("root folder that is not the one that npm drops", root)
     if NPM in readers or PIP in readers:
         # Both drop the first part of a name as it is written.
         dotted = [entry.name for entry in entries if entry.kind != FOLDER and entry.name.startswith(b"./")]

@@ -23,6 +23,7 @@ _SUFFIXES = (b".pyc", b".pyo")
 _CACHE = b"__pycache__"
 _CACHED = rb"(?s)(.*/)?__pycache__/([^/.]+)\.[^/]+"
 _HEADER_SIZE = 16
+_ROUNDING = 1e-5
 _PYTHON_3_MAGICS = range(3000, 20000)
 # A zip's times are local ones. Time zones are whole quarters of an hour, up to 14 hours from UTC.
 _ZONE_STEP, _FARTHEST_ZONE = 900, 14 * 3600
@@ -91,7 +92,9 @@ class _Sources:
     def _when_it_runs(self, stated: int, source: Entry, is_cached: bool) -> str:
         """Nothing if it never does."""
         if self._archive.format == "tar":
-            return "yes" if int(source.time) % 2**32 == stated else ""
+            # Python may round the very end of a second up.
+            seconds = {int(source.time) % 2**32, int(source.time + _ROUNDING) % 2**32}
+            return "" if stated not in seconds else "yes" if len(seconds) == 1 else f"perhaps, at {source.time}"
         by_dos = _when_dos_time_is(stated, int(source.time), leeway=0 if is_cached else 1)
         # Within a zip Python reads only the DOS time. Each extractor has its own order of preference among the others.
         others = self._more_times.get(source.place, []) if is_cached else []

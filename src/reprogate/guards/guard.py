@@ -54,7 +54,7 @@ def guard(package: Package, scratch: Scratch) -> Guarded:
         _attach(_header_facts(package, readers, scratch), package)
     of_content = list(content_facts(package, scratch))
     doubts = {Doubt(entry.name, fact) for entry, fact in of_content}
-    doubts.update(hidden_by_dropping(package), bytecode_doubts(package, is_wheel=readers == (installers.WHEEL,)))
+    doubts.update(hidden_by_dropping(package), bytecode_doubts(package, is_wheel=installers.WHEEL in readers))
     if package.kind in ("deb-control", "deb-data") and package.archive.format == "tar":
         doubts.update(deb_doubts(package))
     entries = _told_apart(package.entries, of_content, inner)

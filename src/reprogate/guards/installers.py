@@ -93,7 +93,7 @@ def installers_of(package: Package) -> tuple[Installer, ...]:
 
 def _of_plain_zip(package: Package) -> tuple[Installer, ...]:
     names = [entry.name for entry in package.archive.entries]
-    installers = [WHEEL] if any(name.endswith(b".dist-info/WHEEL") for name in names) else []
+    installers = [WHEEL] if package.name.endswith(".whl") else []
     installers += [ZIPIMPORT] if b"__main__.py" in names or b"EGG-INFO/PKG-INFO" in names else []
     return tuple(installers) or (ANY_ZIP,)
 

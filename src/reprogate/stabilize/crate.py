@@ -30,5 +30,6 @@ VCS_HASH = Stabilizer(
     ("crate",),
     rb"[^/]+/\.cargo_vcs_info\.json",
     _without_commit,
+    cost=64,
 )
 PASSES = (VCS_HASH,)

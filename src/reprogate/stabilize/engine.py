@@ -14,7 +14,7 @@ from reprogate.stabilize.interface import STANDARD, Package, Site, Stabilizer, S
 
 
 def stabilize(archive: Archive, name: str, selection: Selection, scratch: Scratch, depth: int = 0) -> Package:
-    return _Engine(selection.passes(), scratch).run(archive, kind_of(name, archive), depth)
+    return _Engine(selection.passes(), scratch).run(Package(name, kind_of(name, archive), archive), depth)
 
 
 def kind_of(name: str, archive: Archive) -> str:
@@ -36,10 +36,9 @@ class _Engine:
     def __init__(self, passes: list[Stabilizer], scratch: Scratch) -> None:
         self._passes, self._scratch, self._limits = passes, scratch, scratch.budget.limits
 
-    def run(self, archive: Archive, kind: str, depth: int) -> Package:
-        package = Package(kind, archive)
+    def run(self, package: Package, depth: int) -> Package:
         for stabilizer in self._passes:
-            if stabilizer.kinds and kind not in stabilizer.kinds:
+            if stabilizer.kinds and package.kind not in stabilizer.kinds:
                 continue
             if not stabilizer.applies or stabilizer.applies(package):
                 package.entries = self._apply(stabilizer, package, depth)
@@ -90,7 +89,7 @@ class _Engine:
         name = entry.name.decode(errors="replace")
         try:
             archive = read_archive(self._scratch.stored(entry), name, self._scratch)
-            inner = self.run(archive, stabilizer.opens or kind_of(name, archive), depth)
+            inner = self.run(Package(name, stabilizer.opens or kind_of(name, archive), archive), depth)
         except ArchiveError as error:
             if stabilizer.tier == STANDARD or isinstance(error, LimitError):
                 raise

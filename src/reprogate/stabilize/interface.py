@@ -22,7 +22,9 @@ class Step(NamedTuple):
 class Package:
     """An archive and its stabilized entries, both in the archive's own order."""
 
-    def __init__(self, kind: str, archive: Archive) -> None:
+    def __init__(self, name: str, kind: str, archive: Archive) -> None:
+        # That of its file, in lower case.
+        self.name = name.lower()
         self.kind = kind
         self.archive = archive
         # For a nested archive, the place of the entry that holds it.
@@ -39,7 +41,7 @@ class Package:
         # Most entries are in both lists.
         positions = {id(entry): index for index, entry in enumerate(originals)}
         return {
-            **{key: getattr(self, key) for key in ("kind", "place", "inner", "steps")},
+            **{key: getattr(self, key) for key in ("name", "kind", "place", "inner", "steps")},
             "archive": self.archive._replace(entries=[], at_hand=None),
             "fields": [(*entry[:_CONTENT], tuple(entry.content), *entry[_CONTENT + 1 :]) for entry in originals],
             "entries": [positions.get(id(entry), entry) for entry in self.entries],

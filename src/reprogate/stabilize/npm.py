@@ -24,5 +24,6 @@ DEPENDENCY_ORDER = Stabilizer(
     rb"[^/]+/package\.json",
     _with_sorted_dependencies,
     tier=EXTENDED,
+    cost=16,
 )
 PASSES = (DEPENDENCY_ORDER,)

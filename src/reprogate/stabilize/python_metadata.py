@@ -53,7 +53,13 @@ def _without_generator(data: bytes, site: Site) -> bytes:
 
 PASSES = (
     Stabilizer(
-        "wheel-generator", "the Generator line of WHEEL", ("wheel",), WHEEL_FILE, _without_generator, tier=EXTENDED
+        "wheel-generator",
+        "the Generator line of WHEEL",
+        ("wheel",),
+        WHEEL_FILE,
+        _without_generator,
+        tier=EXTENDED,
+        cost=64,
     ),
     Stabilizer(
         "python-metadata",
@@ -62,5 +68,6 @@ PASSES = (
         CORE_METADATA,
         uniform_metadata,
         tier=EXTENDED,
+        cost=4,
     ),
 )

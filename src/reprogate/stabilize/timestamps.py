@@ -49,7 +49,8 @@ def pyc_without_time(data: bytes, site: Site | None = None) -> bytes:
 
 def _properties_without_date(data: bytes, site: Site) -> bytes:
     """Properties.store writes it among the first comments. Further down, such a line could continue a value."""
-    return re.sub(rb"\A((?:[#!][^\r\n]*\r?\n)*?)#%s\r?\n" % _JAVA_TIME, rb"\1", data)
+    date = rb"#%s\r?\n" % _JAVA_TIME
+    return re.sub(rb"\A((?:(?!%s)[#!][^\r\n]*+\r?\n)*+)%s" % (date, date), rb"\1", data)
 
 
 def _javadoc_without_dates(data: bytes, site: Site) -> bytes:
@@ -58,7 +59,7 @@ def _javadoc_without_dates(data: bytes, site: Site) -> bytes:
 
 
 PASSES = (
-    Stabilizer("sbom", "an SBOM's serial number and time", (), _SBOM, _sbom_without_stamps, tier=EXTENDED),
+    Stabilizer("sbom", "an SBOM's serial number and time", (), _SBOM, _sbom_without_stamps, tier=EXTENDED, cost=4),
     Stabilizer("pyc-source-time", "the source's time in a .pyc", (), rb".+\.py[co]", pyc_without_time, tier=EXTENDED),
     Stabilizer(
         "java-properties-date",

@@ -1,5 +1,6 @@
 """A tar stream as entries. Whatever could make two readers look for the next header in different places is refused."""
 
+import math
 from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple
@@ -162,7 +163,8 @@ class _Reader:
         values = checked_values(data, records)
         fields.name = long_value(fields.name, values.get(b"path"), pending.get(header.LONG_NAME))
         fields.link = long_value(fields.link, values.get(b"linkpath"), pending.get(header.LONG_LINK))
-        fields.time = float(values.get(b"mtime", fields.time))
+        if b"mtime" in values:
+            fields.time = _seconds(values[b"mtime"])
         self._budget.check_name(fields.link)
         if b"size" in values:
             fields.size = _agreed_size(fields.size, int(values[b"size"]))
@@ -217,6 +219,12 @@ class _Reader:
                 self._entries[index] = self._scratch.refill(entry, sparse.expanded(layout, entry.content))
             except ArchiveError as error:
                 raise error.within(entry.name) from None
+
+
+def _seconds(value: bytes) -> float:
+    """Never rounded up into the next second."""
+    seconds = float(value)
+    return seconds if int(seconds) == int(value.partition(b".")[0]) else math.nextafter(seconds, 0)
 
 
 def _agreed_size(plain: int, pax: int) -> int:
