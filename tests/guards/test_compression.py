@@ -56,6 +56,7 @@ UNUSUAL = [
     ("zstd frame header", "a.tzst", ZSTD, ZSTD[:4] + bytes([ZSTD[4] | 0x10]) + ZSTD[5:]),
     ("time field", "a.a", AR, AR.replace(b"0           ", b"           0", 1)),
     ("mode field", "a.a", AR, make_ar({"a.o/": b"odd"}, mode="120644")),
+    ("mode field", "a.a", AR, make_ar({"a.o/": b"odd"}, mode="00000644")),
     ("BSD's spelling", "a.a", AR, make_ar({"a.o": b"odd"})),
     ("end of the ar", "a.a", AR, AR[:-1]),
     ("end of the ar", "a.a", AR, AR + bytes(60)),

@@ -300,10 +300,22 @@ def test_the_end_of_a_second_is_not_the_next_one(judge):
 def test_npm_would_install_a_subfolder_of_a_package_without_its_root(tmp_path):
     files = {"package.json": b"1", "index.js": b"2", "example/package.json": b"3"}
     rooted = write(tmp_path / "a.tgz", make_tgz({f"package/{name}": data for name, data in files.items()}))
-    rootless = make_tgz(files)
-    done = reprogate("compare", "--across-formats", rooted, write(tmp_path / "b.tgz", rootless), code=1)
-    assert "the one that npm drops" in done.stdout
-    reprogate("compare", "--across-formats", rooted, write(tmp_path / "source.tar.gz", rootless), code=0)
+    for name in "b.tgz", "b.tar.gz":
+        done = reprogate("compare", "--across-formats", rooted, write(tmp_path / name, make_tgz(files)), code=1)
+        assert "the one that npm drops" in done.stdout
+
+
+def test_a_project_with_a_web_folder_is_no_npm_package(tmp_path):
+    files = {"main.c": b"1", "web/package.json": b"2"}
+    pair = write(tmp_path / "a.zip", make_zip(files)), write(tmp_path / "b.tgz", make_tgz(files))
+    reprogate("compare", "--across-formats", *pair, code=0)
+
+
+def test_only_rubygems_trims_a_names_prefix(judge):
+    name = "d" * 50 + " /" + "f" * 60
+    split, whole = (make_tgz({name: b""}, format=format) for format in (tarfile.USTAR_FORMAT, tarfile.GNU_FORMAT))
+    assert judge("a.tgz", split, whole).verdict == "equivalent"
+    assert "ends in a space" in judge("a.gem", make_gem(data=split), make_gem(data=whole)).text
 
 
 @pytest.mark.parametrize(("target", "code"), [("w/a", 0), ("./w/a", 1)])

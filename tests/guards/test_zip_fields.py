@@ -63,6 +63,10 @@ UNUSUAL = [
     ("repeat", one(extra=TIMES * 2)),
     ("zeros after the central", one(central={"extra": bytes(3)})),
     ("Unicode path", one(extra=extra_field(0x7075, b"\1" + bytes(4) + b"main.py"))),
+    (
+        "unzip fails",
+        one(late=True, extra=extra_field(0x7075, b"\1%smain.py" % struct.pack("<I", zlib.crc32(b"main.py")))),
+    ),
     ("central zip64", one(central={"extra": extra_field(1, struct.pack("<Q", len(SOURCE)))})),
     ("data descriptor", with_descriptor(struct.pack("<3I", zlib.crc32(SOURCE), *SIZES))),
     ("data descriptor", with_descriptor(b"PK\7\10" + struct.pack("<I2Q", zlib.crc32(SOURCE), *SIZES))),
@@ -135,7 +139,13 @@ def test_java_overlooks_a_padded_end_record_after_a_launcher(judge):
 def test_a_symlink_may_not_be_padded_with_empty_blocks(judge):
     link = {"data": b"target", "mode": 0o120777}
     padded = b"\0\0\0\xff\xff" * 10 + zlib.compress(b"target", wbits=-15)
-    assert "packed size of a symlink" in judge("a.zip", one(**link), one(**link, packed=padded)).text
+    assert "packed size" in judge("a.zip", one(**link), one(**link, packed=padded)).text
+
+
+@pytest.mark.parametrize(("name", "data"), [("folder/", b""), ("file", SOURCE)], ids=["folder", "file"])
+def test_no_entry_may_be_padded_far(judge, name, data):
+    padded = b"\0\0\0\xff\xff" * 400 + zlib.compress(data, wbits=-15)
+    assert "packed size" in judge("a.zip", one(name, data), one(name, data, packed=padded)).text
 
 
 def test_bsdtar_would_take_a_zip_for_the_disc_image_that_shows_in_it(judge):

@@ -28,13 +28,7 @@ _MANIFEST = "The order of a jar's entries is erased, as in OSS Rebuild. This rea
 
 KEPT = [
     Kept(_APPLE, "bsdtar*", "PAX *.xattr.com.apple.*"),
-    *(
-        kept
-        for sample in ("zip*", "wheel")
-        for kept in (
-            *(Kept(_METHOD, reader, "method", sample, "bzip2") for reader in ("Go zip", "ZipFile", "ZipInputStream")),
-            Kept(_LATE, "ZipInputStream", "descriptor, stored", sample, "narrow, *"),
-        )
-    ),
+    *(Kept(_METHOD, reader, "method", "zip*", "bzip2") for reader in ("Go zip", "ZipFile", "ZipInputStream")),
+    *(Kept(_LATE, "ZipInputStream", "descriptor, stored", sample, "narrow, *") for sample in ("zip*", "wheel")),
     Kept(_MANIFEST, "JarInputStream", "order in *", "jar", outcome="other tree"),
 ]

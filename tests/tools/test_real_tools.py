@@ -159,6 +159,17 @@ def test_bsdtar_formats(check, format):
     check(lambda build: pack_tar(build, f"--format={format}", program="bsdtar"))
 
 
+@pytest.mark.parametrize("format", ["gnutar", "pax"])
+def test_long_links_and_the_current_folder_from_bsdtar_against_gnu_tar(check, format):
+    def pack(build, *command):
+        build.lay()
+        (build.tree / ("l" * 120)).symlink_to("t" * 130)
+        build.run(*command, "-cf", "../widget.tar", ".")
+        return build.folder / "widget.tar"
+
+    check(lambda build: pack(build, "tar"), f"./{CHANGED}", other=lambda b: pack(b, "bsdtar", f"--format={format}"))
+
+
 @pytest.mark.parametrize(
     "command",
     [

@@ -118,7 +118,7 @@ def _lost_in_a_tree(package: Package, root: bytes) -> Iterator[Fact]:
     if NPM in readers:
         links = (entry for entry in entries if entry.kind == HARD_LINK)
         yield from bounded(irregular("hard link, which npm leaves out", link.name) for link in links)
-    if NPM in readers and package.name.endswith(".tgz"):
+    if NPM in readers and any(_without_dot(entry.name) == root + b"package.json" for entry in entries):
         # npm drops one part of each name, whichever folder the comparison took for the root.
         dropped = {_without_dot(entry.name.partition(b"/")[0] + b"/") for entry in entries if entry.kind != FOLDER}
         if dropped != {root}:

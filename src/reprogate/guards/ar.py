@@ -10,6 +10,7 @@ from reprogate.guards.permissions import permission_facts
 
 # The symbol tables and the table of long names, whose other fields mean nothing.
 _TABLES = (b"/", b"//", b"/SYM64/")
+_LONGEST_MODE = 7
 
 
 def ar_facts(archive: Archive, is_deb: bool) -> HeaderFacts:
@@ -28,7 +29,8 @@ def _entry_facts(header: Header, entry: Entry, is_deb: bool) -> Iterator[Fact]:
         may_be_blank = header.name in _TABLES or name in ("uid", "gid")
         if not value.isdigit() and (value or not may_be_blank):
             yield irregular(f"unusual {name} field in the ar header", value)
-    if entry.mode & ~0o7777 not in (0, stat.S_IFREG):
+    # GNU ar reads on into the size after a mode that fills its field.
+    if entry.mode & ~0o7777 not in (0, stat.S_IFREG) or len(header.mode) > _LONGEST_MODE:
         yield irregular("unusual mode field in the ar header", header.mode)
     if header.name not in _TABLES:
         yield from permission_facts(entry.mode, FILE, f"user {header.uid.decode()}", f"group {header.gid.decode()}")

@@ -17,6 +17,7 @@ BINARY_NAME = "PAX name that is not UTF-8"
 LATE_UTF8 = "name that is not ASCII, beyond the first block of its header"
 BINARY_NUMBER = "time or size in base 256"
 MORE_TIMES = "times in the name prefix"
+SPACE_IN_PREFIX = "name prefix that ends in a space"
 UNTYPED_FOLDER = "folder without a type"
 # Of a compressed file.
 MEMBERS = "several compressed members"
@@ -38,20 +39,20 @@ def _installer(name: str, *reads: str) -> Installer:
     return Installer(name, frozenset(reads))
 
 
-_MODERN_TAR = PAX, LONG_NAME, LATE_UTF8, BINARY_NUMBER, MORE_TIMES, PADDING
+_MODERN_TAR = PAX, SPACE_IN_PREFIX, LONG_NAME, LATE_UTF8, BINARY_NUMBER, MORE_TIMES, PADDING
 
 # For an archive that is no package: GNU tar, bsdtar, unzip, and the libraries of Python and Go.
 ANY = _installer("an extractor", *_MODERN_TAR, GLOBAL_PAX, SPARSE, BINARY_NAME, UNTYPED_FOLDER, MEMBERS)
 ANY_ZIP = _installer("an extractor", PADDING, RARE_METHOD, LATE_STORED, NEEDLESS_ZIP64, ZERO_FIELDS)
-WHEEL = _installer("pip or uv", PADDING, RARE_METHOD, LATE_STORED, NEEDLESS_ZIP64)
+WHEEL = _installer("pip or uv", LATE_STORED, NEEDLESS_ZIP64)
 ZIPIMPORT = _installer("Python", PADDING, LATE_STORED, ZERO_FIELDS)
 # uv stops after the first compressed member.
 PIP = _installer("pip or uv", *_MODERN_TAR, GLOBAL_PAX, BINARY_NAME)
-NPM = _installer("npm", PAX, LONG_NAME, BINARY_NUMBER, MORE_TIMES, PADDING, GLOBAL_PAX, MEMBERS)
+NPM = _installer("npm", PAX, SPACE_IN_PREFIX, LONG_NAME, BINARY_NUMBER, MORE_TIMES, PADDING, GLOBAL_PAX, MEMBERS)
 CARGO = _installer("cargo", *_MODERN_TAR)
 CONDA = _installer("conda", *_MODERN_TAR, BINARY_NAME)
-DPKG = _installer("dpkg", LONG_NAME, LATE_UTF8, BINARY_NUMBER)
-# It takes an extended header for a file, and clears that file's path.
+DPKG = _installer("dpkg", LONG_NAME, SPACE_IN_PREFIX, LATE_UTF8, BINARY_NUMBER)
+# It takes an extended header for a file and clears that file's path, and it trims spaces from each half of a name.
 RUBYGEMS = _installer("RubyGems")
 JAVA = _installer("Java", ZERO_FIELDS)
 # It reads only the directory, and aligns entries with zeros.

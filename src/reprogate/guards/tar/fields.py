@@ -105,8 +105,7 @@ def _usual_rest(field: bytes, block: bytes) -> bool:
     if block[header.MAGIC] != POSIX:
         return is_zero(field)
     prefix = block[_SHORT_PREFIX if _has_more_times(block) else header.PREFIX]
-    # RubyGems trims spaces from each half of a name.
-    return _is_text(prefix) and not text(prefix).endswith(b" ") and is_zero(block[header.PREFIX.stop :])
+    return _is_text(prefix) and is_zero(block[header.PREFIX.stop :])
 
 
 def _has_more_times(block: bytes) -> bool:
@@ -155,6 +154,8 @@ def _extensions(block: bytes) -> Iterator[str]:
         yield installers.BINARY_NUMBER
     if block[header.MAGIC] == POSIX and _has_more_times(block):
         yield installers.MORE_TIMES
+    if block[header.MAGIC] == POSIX and text(block[header.PREFIX]).endswith(b" "):
+        yield installers.SPACE_IN_PREFIX
     match block[header.KIND]:
         case header.PAX:
             yield installers.PAX

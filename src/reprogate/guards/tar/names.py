@@ -30,6 +30,7 @@ _FIXED_NAMES = {
 _PAX_FOLDER = rb"(?:^\./|^|(?<=/))(?:PaxHeaders?(?:\.(?:[0-9]{0,10}|X))?(?:/|$)|P[a-zH]{0,7}$)"
 _SPARSE_FOLDER = rb"(?:^\./|^|(?<=/))GNUS(?:parseFile\.[0-9]{1,10}/|[\w.]{0,20}$)"
 _JAVA_FOLDER = b"./PaxHeaders.X/"
+_STOOD_FOR = {ord("?"): re.compile(rb"[?\x80-\xff]"), ord("_"): re.compile(rb"[_\x80-\xff]")}
 
 
 def is_usual_header_name(name: bytes, kind: bytes, real: bytes) -> bool:
@@ -71,10 +72,13 @@ def is_usual_stand_in(stand_in: bytes, real: bytes, taken: int = 0) -> bool:
 
 def _is_within(short: bytes, real: bytes) -> bool:
     """Whether leaving bytes out of the real name gives the short one. ? and _ stand for bytes that are not ASCII."""
-    remaining = iter(real)
-    return all(
-        any(ours == theirs or (theirs > 0x7F and ours in b"?_") for theirs in remaining) for ours in short.rstrip(b"/")
-    )
+    at = 0
+    for byte in short.rstrip(b"/"):
+        found = _STOOD_FOR[byte].search(real, at) if byte in _STOOD_FOR else None
+        at = (found.start() if found else real.find(byte, at)) + 1
+        if not at:
+            return False
+    return True
 
 
 def _lacks_a_long_folder(stand_in: bytes, real: bytes) -> bool:

@@ -72,7 +72,8 @@ def _header_facts(extensions: list[Extension], plain: bytes, entry: Entry, reada
     used = set(spelling.extensions) | ({installers.UNTYPED_FOLDER} if is_untyped_folder else set())
     for extension in extensions:
         spelling = spelling_of(extension.block)
-        facts += (_unusual(field, extension.block) for field in spelling.unusual)
+        unusual = (field for field in spelling.unusual if not _is_copied_link(field, extension, entry))
+        facts += (_unusual(field, extension.block) for field in unusual)
         used |= spelling.extensions
     if extensions:
         facts += extension_facts(extensions, plain, entry, used)
@@ -94,6 +95,12 @@ def _is_cut_by_go(field: Field, plain: bytes, entry: Entry) -> bool:
     kept, _, after = plain[field.place].partition(b"\0")
     real = entry.name if field is NAME else entry.link
     return bool(kept) and not after.strip(b"/") and len(real) > len(plain[field.place])
+
+
+def _is_copied_link(field: Field, extension: Extension, entry: Entry) -> bool:
+    """libarchive repeats the start of a link's target in the header of its GNU long name."""
+    link = extension.block[header.LINK]
+    return field is LINK and extension.kind != header.PAX and link == entry.link[: len(link)].ljust(len(link), b"\0")
 
 
 def _with_layout(facts: list[Fact], extensions: list[Extension], plain: bytes) -> list[Fact]:

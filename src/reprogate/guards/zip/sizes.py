@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reprogate.archive.content import part, raw_chunks
 from reprogate.archive.model import STORED, Fact, Span
-from reprogate.archive.zip.extra import SATURATED, ZIP64
+from reprogate.archive.zip.extra import SATURATED, UNICODE_PATH, ZIP64
 from reprogate.archive.zip.records import CENTRAL_MAGIC, DESCRIPTOR_MAGIC, LOCAL_MAGIC, Descriptor, Listed, Local
 from reprogate.guards import installers
 from reprogate.guards.facts import irregular
@@ -12,8 +12,16 @@ from reprogate.guards.zip.extra import value_of
 
 _MAGICS = (DESCRIPTOR_MAGIC, LOCAL_MAGIC, CENTRAL_MAGIC)
 _WIDTH = 8
+_TIGHT_GROWTH, _GROWTH = 24, 1024
 # Python starts to use zip64 at half of what the narrow fields hold.
 NEEDS_ZIP64 = 2**31 - 1
+
+
+def is_usual_growth(item: Listed, is_link: bool) -> bool:
+    """Compression may make content a little larger. Empty blocks beyond that would let the size spell a signature."""
+    # libarchive gives up on a link that is padded, and passes over a folder's data without reading it.
+    is_tight = is_link or not item.size
+    return item.packed - item.size <= (_TIGHT_GROWTH if is_tight else item.size // 4 + _GROWTH)
 
 
 def zip64_facts(item: Listed, local: Local, local_extra: bytes, readable: frozenset[str]) -> Iterator[Fact]:
@@ -43,6 +51,8 @@ def descriptor_facts(descriptor: Descriptor, item: Listed, local: Local, local_e
     if not is_usual or not descriptor.has_magic:
         after = "after a zip64 field" if has_zip64 else "with no zip64 field"
         yield irregular("unusual data descriptor", f"{descriptor.length} bytes {after}")
+    if any(value_of(UNICODE_PATH, extra) is not None for extra in (item.extra, local_extra)):
+        yield Fact("Unicode path field before a data descriptor", "one, at which unzip fails")
     # A packer may know the size beforehand, and of a stored entry both sizes. It cannot know the packed size alone.
     is_half_stated = local.packed not in (0, SATURATED) and local.size != item.size
     if is_half_stated or local.crc not in (0, item.header.crc):

@@ -23,8 +23,6 @@ from reprogate.guards.zip.names import name_facts
 _USUAL_COMMENT = rb"[ -~]{0,255}"
 # bsdtar fills its last block of 10,240 bytes. libarchive looks for the end record in the last 16 KiB only.
 _MOST_ZEROS, _SEARCHED = 10_239, 16_000
-# What deflate can add to a short text. libarchive gives up on a link that is padded further.
-_MOST_OVERHEAD = 16
 _ZIP64_VERSIONS = (20, 45)
 
 
@@ -65,8 +63,8 @@ def _entry_facts(file: Span, item: Listed, entry: Entry, readable: frozenset[str
         *(local.version, local.version_host, local.flags),
     )
     facts = list(field_facts(tuple.__new__(Traits, traits), readable))
-    if entry.kind == SYMLINK and item.packed > item.size + _MOST_OVERHEAD:
-        facts.append(irregular("unusual packed size of a symlink", item.packed))
+    if item.packed > item.size and not sizes.is_usual_growth(item, is_link=entry.kind == SYMLINK):
+        facts.append(irregular("unusual packed size", item.packed))
     if local.time != central.time:
         facts.append(irregular("two times in its two headers", f"{central.time:#x} and {local.time:#x}"))
     if not item.name.isascii() or b"\\" in item.name:
