@@ -1,5 +1,6 @@
 """The headers of gzip, xz and zstd, and those of ar."""
 
+import bz2
 import lzma
 import struct
 import zlib
@@ -10,7 +11,9 @@ from backports import zstd
 from support.archives import SOURCE, make_ar, make_gzip, make_tar
 
 TAR = make_tar({"main.py": SOURCE})
+TWO = make_tar({"main.py": SOURCE, "later": b"1"})
 GZIP, ZSTD = make_gzip(TAR), zstd.compress(TAR)
+BZIP2 = bz2.compress(b"short")
 AR = make_ar({"a.o/": b"odd"})
 
 
@@ -48,9 +51,12 @@ UNUSUAL = [
     ("unusual name", "a.tgz", GZIP, gzip_with(8, b"x" * 300 + b"\0")),
     ("unusual comment", "a.tgz", GZIP, gzip_with(16, b"\x1b[2J\0")),
     ("extra field", "a.tgz", GZIP, as_bgzip(error=1)),
+    ("several compressed members", "a.tgz", make_gzip(TWO), make_gzip(TWO[:1536]) + make_gzip(TWO[1536:])),
+    ("several compressed members", "a.txz", lzma.compress(TWO), lzma.compress(TWO[:1600]) + lzma.compress(TWO[1600:])),
     ("empty compressed member", "a.tgz", GZIP, make_gzip(b"") + GZIP),
     ("zeros after the end", "a.tgz", GZIP, make_gzip(TAR[:-1024]) + bytes(4)),
     ("zeros after the end", "a.txz", lzma.compress(TAR), lzma.compress(TAR) + bytes(3)),
+    ("randomised", "a.bz2", BZIP2, BZIP2[:14] + bytes([BZIP2[14] | 0x80]) + BZIP2[15:]),
     ("unusual check", "a.txz", lzma.compress(TAR), xz_with_unknown_check()),
     ("skippable", "a.tzst", ZSTD, as_pzstd(error=1)),
     ("zstd frame header", "a.tzst", ZSTD, ZSTD[:4] + bytes([ZSTD[4] | 0x10]) + ZSTD[5:]),

@@ -290,11 +290,12 @@ def test_leftovers_of_python_2_matter_only_if_their_time_is_erased(judge):
     assert judge("a.tar", pack(5, 5), pack(4, 5), enable=["pyc-source-time"]).verdict == "different"
 
 
-def test_the_end_of_a_second_is_not_the_next_one(judge):
+@pytest.mark.parametrize("time", [f"{TIME}.9999998808", -1.5, 2**34 - 1])
+def test_a_time_that_may_land_as_another_counts(judge, time):
     def pack(time):
         return make_tar([pax_header([("mtime", time)]), tar_member("w.py", PRINTS), tar_member(PYC_NAME, pyc(TIME))])
 
-    assert "in place of its source" in judge("a.tar", pack(TIME + 1), pack(f"{TIME}.9999998808")).text
+    assert "in place of its source" in judge("a.tar", pack(TIME + 1), pack(time)).text
 
 
 def test_npm_would_install_a_subfolder_of_a_package_without_its_root(tmp_path):
@@ -318,8 +319,8 @@ def test_only_rubygems_trims_a_names_prefix(judge):
     assert "ends in a space" in judge("a.gem", make_gem(data=split), make_gem(data=whole)).text
 
 
-@pytest.mark.parametrize(("target", "code"), [("w/a", 0), ("./w/a", 1)])
-def test_a_hard_link_is_a_copy_only_of_the_name_as_it_is_written(tmp_path, target, code):
+@pytest.mark.parametrize(("target", "mode", "code"), [("w/a", 0o644, 0), ("./w/a", 0o644, 1), ("w/a", 0o755, 1)])
+def test_a_hard_link_is_a_copy_only_with_the_targets_own_name_and_mode(tmp_path, target, mode, code):
     copies = write(tmp_path / "a.tar", make_tar({"w/a": b"1", "w/b": b"1"}))
-    linked = write(tmp_path / "b.tar", make_tar([tar_member("w/a", b"1"), hard_link("w/b", target)]))
+    linked = write(tmp_path / "b.tar", make_tar([tar_member("w/a", b"1"), hard_link("w/b", target, mode=mode)]))
     reprogate("compare", "--across-formats", copies, linked, code=code)

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+
+import reprogate
 from readers import report
 from readers.bench import Bench
 from readers.mutants import mutants_of
 from readers.oracle import Tally, examine
 from readers.samples import BY_NAME, honest_bytes
-
-import reprogate
 
 
 class Share(NamedTuple):

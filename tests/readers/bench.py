@@ -7,7 +7,6 @@ from pathlib import Path
 
 from readers import programs
 from readers.processes import Worker
-
 from support.command import write
 
 

@@ -1,4 +1,5 @@
 import pytest
+
 from readers.bench import Bench
 
 

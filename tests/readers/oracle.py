@@ -3,11 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import reprogate
 from readers.kept import KEPT
 from readers.processes import Failed
 from readers.tree import difference
-
-import reprogate
 
 OTHER_TREE, READER_FAILS = "other tree", "reader fails"
 

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 from readers.layers import GemMember, Gzip, Part
 from readers.layouts import gzip, pkzip, tar
-
 from support.archives import DIST_INFO, record_line
 from support.command import tool, write, write_tree
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from readers.processes import run
 from readers.tree import tree_of
-
 from support.command import need, tool
 
 WORKERS = Path(__file__).with_name("workers")
@@ -95,6 +94,7 @@ READERS = [
     Command("GNU ar", ["ar", "x", ARCHIVE]),
     Dpkg(),
     Library("tarfile", python),
+    Library("tarfile pipe", python),
     Library("zipfile", python),
     Library("pip sdist", python),
     Library("pip wheel", python),

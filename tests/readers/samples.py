@@ -8,7 +8,6 @@ from pathlib import Path
 
 from readers import packers
 from readers.layers import ArMember, GemMember, Gzip, Part, TarMember, ZipEntry
-
 from support.archives import DIST_INFO, WHEEL_NAME
 
 
@@ -58,20 +57,21 @@ DEB = [
 # Go's library has no xz and no zstd.
 ANY_TAR = ["tarfile", "GNU tar", "bsdtar", "bsdtar pipe"]
 TARS = [*ANY_TAR, "Go tar"]
+PYTHON_TARS = ["tarfile pipe", "pip sdist"]
 ZIPS = ["zipfile", "unzip", "bsdtar", "bsdtar pipe", "Go zip", "ZipFile", "ZipInputStream"]
 
 SAMPLES = [
     Sample("ustar", "w.tar", packers.ustar, TAR, TARS),
     Sample("gnu", "w.tar", packers.gnu, TAR, TARS),
-    Sample("pax", "w.tar", packers.pax, TAR, TARS),
+    Sample("pax", "w.tar", packers.pax, TAR, [*TARS, "tarfile pipe"]),
     Sample("sparse-gnu", "w.tar", packers.sparse("--format=gnu"), TAR, TARS),
     Sample("sparse-0.0", "w.tar", packers.sparse_pax("0.0"), TAR, TARS),
     Sample("sparse-0.1", "w.tar", packers.sparse_pax("0.1"), TAR, TARS),
     Sample("sparse-1.0", "w.tar", packers.sparse_pax("1.0"), TAR, TARS),
-    Sample("gzip", "w.tar.gz", packers.compressed("gzip", "-n"), GZIP, [*TARS, "pip sdist"]),
+    Sample("gzip", "w.tar.gz", packers.compressed("gzip", "-n"), GZIP, [*TARS, *PYTHON_TARS]),
     Sample("gzip-members", "w.tar.gz", packers.gzip_members, GZIP, [*TARS, "pip sdist"]),
-    Sample("xz", "w.tar.xz", packers.compressed("xz", "-0", "-T1"), [_itself("xz")], [*ANY_TAR, "pip sdist"]),
-    Sample("bzip2", "w.tar.bz2", packers.compressed("bzip2"), [_itself("bzip2")], [*TARS, "pip sdist"]),
+    Sample("xz", "w.tar.xz", packers.compressed("xz", "-0", "-T1"), [_itself("xz")], [*ANY_TAR, *PYTHON_TARS]),
+    Sample("bzip2", "w.tar.bz2", packers.compressed("bzip2"), [_itself("bzip2")], [*TARS, *PYTHON_TARS]),
     Sample("zstd", "w.tar.zst", packers.compressed("zstd"), [_itself("zstd")], ANY_TAR),
     Sample("sdist", "widget-1.0.tar.gz", packers.sdist, TAR_IN_GZIP, [*TARS, "pip sdist"]),
     Sample("npm", "widget-1.0.0.tgz", packers.npm, TAR_IN_GZIP, [*TARS, "npm"]),

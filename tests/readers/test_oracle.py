@@ -4,6 +4,7 @@ import sys
 from itertools import islice
 
 import pytest
+
 from readers import processes, report
 from readers.kept import Kept
 from readers.layouts import ar, gzip, pkzip, tar
@@ -14,7 +15,6 @@ from readers.processes import Failed, Worker
 from readers.programs import READERS
 from readers.samples import BY_NAME, SAMPLES, honest_bytes
 from readers.tree import difference, tree_of
-
 from support.command import write
 
 

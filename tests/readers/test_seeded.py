@@ -1,6 +1,7 @@
 """A seeded sample of the sweep. `make readers` runs all of it."""
 
 import pytest
+
 from readers import report
 from readers.mutants import mutants_of, seeded
 from readers.oracle import examine

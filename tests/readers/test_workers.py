@@ -5,7 +5,6 @@ import sys
 from readers.processes import run
 from readers.samples import BY_NAME, honest_bytes
 from readers.tree import tree_of
-
 from support.command import need, write
 
 PIP = sys.executable, "-m", "pip", "install", "--no-index", "--no-compile", "--disable-pip-version-check"

@@ -52,6 +52,7 @@ def entries_of(archive: Archive) -> list[Entry]:
         elif (
             (target := files.get(entry.link))
             and entry.kind == HARD_LINK
+            and entry.mode == target.mode
             and written[landing(name)] == written[landing(target.name)] == 1
         ):
             entry = target._replace(name=name, place=entry.place, facts=tuple(sorted({*target.facts, *entry.facts})))

@@ -24,6 +24,8 @@ _CACHE = b"__pycache__"
 _CACHED = rb"(?s)(.*/)?__pycache__/([^/.]+)\.[^/]+"
 _HEADER_SIZE = 16
 _ROUNDING = 1e-5
+# Outside 1970 to 2037, extractors and file systems clamp, wrap and round a time in their own ways.
+_LAST_SURE_TIME = 2**31 - 2**24
 _PYTHON_3_MAGICS = range(3000, 20000)
 # A zip's times are local ones. Time zones are whole quarters of an hour, up to 14 hours from UTC.
 _ZONE_STEP, _FARTHEST_ZONE = 900, 14 * 3600
@@ -92,13 +94,11 @@ class _Sources:
     def _when_it_runs(self, stated: int, source: Entry, is_cached: bool) -> str:
         """Nothing if it never does."""
         if self._archive.format == "tar":
-            # Python may round the very end of a second up.
-            seconds = {int(source.time) % 2**32, int(source.time + _ROUNDING) % 2**32}
-            return "" if stated not in seconds else "yes" if len(seconds) == 1 else f"perhaps, at {source.time}"
+            return _when_time_is(stated, source.time)
         by_dos = _when_dos_time_is(stated, int(source.time), leeway=0 if is_cached else 1)
         # Within a zip Python reads only the DOS time. Each extractor has its own order of preference among the others.
         others = self._more_times.get(source.place, []) if is_cached else []
-        answers = [(time.where, "yes" if time.seconds % 2**32 == stated else "") for time in others]
+        answers = [(time.where, _when_time_is(stated, time.seconds)) for time in others]
         if all(answer == by_dos for _, answer in answers):
             return by_dos
         return ", ".join(f"{answer or 'no'} by {where}" for where, answer in [("the DOS time", by_dos), *answers])
@@ -121,10 +121,18 @@ class _Sources:
         return times
 
 
+def _when_time_is(stated: int, time: float) -> str:
+    if not 0 <= time < _LAST_SURE_TIME:
+        return f"if {time} is taken for {stated}"
+    # Python may round the very end of a second up.
+    seconds = {int(time), int(time + _ROUNDING)}
+    return "" if stated not in seconds else "yes" if len(seconds) == 1 else f"perhaps, at {time}"
+
+
 def _when_dos_time_is(stated: int, packed: int, leeway: int) -> str:
     """Python allows a second's leeway for a source within a zip, whose times are even."""
-    if not dos_time(packed).is_possible:
-        # Readers carry such a date over in different ways.
+    # Readers also carry an impossible date over in different ways.
+    if not dos_time(packed).is_possible or unix_time(packed) >= _LAST_SURE_TIME:
         return f"if {packed:#x} is taken for {stated}"
     distance = unix_time(packed) - stated
     zone = round(distance / _ZONE_STEP) * _ZONE_STEP

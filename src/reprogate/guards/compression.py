@@ -9,6 +9,7 @@ from reprogate.archive.content import part, raw_chunks, read_part
 from reprogate.archive.cursor import Cursor
 from reprogate.archive.limits import Limits
 from reprogate.archive.model import Archive, Fact, Member, Span
+from reprogate.archive.tar.header import BLOCK
 from reprogate.guards import installers
 from reprogate.guards.facts import as_content, bounded, digest_of, irregular
 
@@ -21,6 +22,9 @@ _GZIP_SYSTEMS = (*range(20), 255)
 _XZ_CHECKS, _XZ_CHECK_AT = (0, 1, 4, 10), 7
 # The unused bit and the length of a dictionary's id, in the fifth byte of a zstd frame.
 _ZSTD_UNUSED, _ZSTD_DESCRIPTOR_AT = 0x13, 4
+# A bit that no bzip2 of this century sets, at the top of this byte of a stream. Later blocks start at any bit.
+_BZIP2_RANDOMISED_AT = 14
+_HEAD = 15
 # pzstd notes each frame's length in a skippable frame like this one.
 _FRAME_LENGTH_NOTE = b"\x50\x2a\x4d\x18\4\0\0\0"
 # The end of a bgzip file: an empty member of this length.
@@ -35,13 +39,25 @@ def compression_facts(archive: Archive, readable: frozenset[str], limits: Limits
         for member, following in zip_longest(members, members[1:])
         for fact in _of_member(archive, member, following, limits)
     )
-    if len(members) > 1 and installers.MEMBERS not in readable:
+    if len(members) > 1 and (installers.MEMBERS not in readable or _seems_whole(archive)):
         # What such an installer leaves out depends on where the first member ends.
         layout = digest_of(members[0].expanded_length, [(entry.name, entry.place) for entry in archive.entries])
         yield irregular(installers.MEMBERS, f"{len(members):,} (layout {layout[:32]})")
     zeros = archive.file.length - members[-1].offset - members[-1].length
     if zeros and not (installers.PADDING in readable and _is_usual_padding(archive, zeros)):
         yield irregular(f"zeros after the end of the {archive.compression} stream", zeros)
+
+
+def _seems_whole(archive: Archive) -> bool:
+    """Reading from a pipe, Python stops after the first member. It complains only if that ends within some content."""
+    if archive.format != "tar" or archive.compression == "zstd":
+        return False
+    cut = archive.members[0].expanded_length
+    stream = archive.stream
+    # A sparse file's content has been moved out of the stream.
+    contents = (entry.content for entry in archive.entries if entry.content.descriptor == stream.descriptor)
+    starts = ((content.offset - stream.offset, content.length) for content in contents)
+    return cut < archive.end and not any(start <= cut < start + size + -size % BLOCK for start, size in starts)
 
 
 def _is_usual_padding(archive: Archive, zeros: int) -> bool:
@@ -54,7 +70,7 @@ def _is_usual_padding(archive: Archive, zeros: int) -> bool:
 
 def _of_member(archive: Archive, member: Member, following: Member | None, limits: Limits) -> Iterator[Fact]:
     data = part(archive.file, member.offset, member.length)
-    head = read_part(data, 0, min(data.length, 12))
+    head = read_part(data, 0, min(data.length, _HEAD))
     may_be_empty = len(archive.members) == 1
     if archive.compression == "gzip":
         header = read_gzip_header(Cursor(raw_chunks(data)), limits)
@@ -62,8 +78,10 @@ def _of_member(archive: Archive, member: Member, following: Member | None, limit
         may_be_empty |= bool(header.extra) and not following and data.length == _BGZIP_END
     elif archive.compression == "xz" and head[_XZ_CHECK_AT] not in _XZ_CHECKS:
         yield irregular("unusual check in the xz header", head[_XZ_CHECK_AT])
+    elif archive.compression == "bzip2" and head[_BZIP2_RANDOMISED_AT:] >= b"\x80":
+        yield irregular("randomised bzip2 block", "the first")
     elif archive.compression == "zstd" and is_skippable_frame(head):
-        if not following or head != _FRAME_LENGTH_NOTE + following.length.to_bytes(8, "little")[:4]:
+        if not following or not head.startswith(_FRAME_LENGTH_NOTE + following.length.to_bytes(8, "little")[:4]):
             yield as_content("skippable zstd frame" + (" at the start" if not member.offset else ""), data)
         return
     elif archive.compression == "zstd" and head[_ZSTD_DESCRIPTOR_AT] & _ZSTD_UNUSED:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from reprogate.stabilize import gem_yaml
 from reprogate.stabilize.gem_yaml import Node
@@ -33,6 +34,7 @@ def _fixing(key: str, fixed: str, is_honest: Callable[[Node], object]) -> Callab
     return rewrite
 
 
+@lru_cache(maxsize=4)  # The guards ask again for what the stabilizers were given.
 def read_specification(data: bytes) -> tuple[str, Node | None]:
     try:
         text = data.decode()

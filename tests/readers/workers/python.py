@@ -26,6 +26,11 @@ def read_tar(archive, folder):
         opened.extractall(folder, filter=within_the_folder)
 
 
+def read_tar_from_a_pipe(archive, folder):
+    with tarfile.open(archive, "r|*") as opened:
+        opened.extractall(folder, filter=within_the_folder)
+
+
 def read_zip(archive, folder):
     with zipfile.ZipFile(archive) as opened:
         opened.extractall(folder)
@@ -36,7 +41,13 @@ def read_wheel(archive, folder):
     install_wheel("widget", archive, scheme, "widget", pycompile=False, warn_script_location=False)
 
 
-READERS = {"tarfile": read_tar, "zipfile": read_zip, "pip sdist": unpack_file, "pip wheel": read_wheel}
+READERS = {
+    "tarfile": read_tar,
+    "tarfile pipe": read_tar_from_a_pipe,
+    "zipfile": read_zip,
+    "pip sdist": unpack_file,
+    "pip wheel": read_wheel,
+}
 
 for line in sys.stdin:
     reader, archive, folder = line.rstrip("\n").split("\t")

@@ -15,7 +15,13 @@ class DosTime(NamedTuple):
 
     @property
     def is_possible(self) -> bool:
-        return 1 <= self.month <= 12 and self.day >= 1 and self.hour < 24 and self.minute < 60 and self.second < 60
+        from datetime import datetime
+
+        try:
+            datetime(*self)
+        except ValueError:
+            return False
+        return True
 
 
 def dos_time(packed: int) -> DosTime:

@@ -75,7 +75,7 @@ def _type_facts(traits: Traits) -> Iterator[Fact]:
     stated = stat.S_IFMT(mode)
     facts: list[Fact] = []
     # Windows leaves the mode out, or keeps attributes of its own there. From Unix, even a mode of 0 is applied.
-    if mode & PRIVILEGES or stated or traits.host == UNIX:
+    if mode & PRIVILEGES or stated or traits.host in (UNIX, MACOS):
         facts += permission_facts(mode, kind)
     is_by_maven = kind == FOLDER and mode == _NO_MODE
     if kind != SYMLINK and stated not in (0, stat.S_IFREG, stat.S_IFDIR) and not is_by_maven:
