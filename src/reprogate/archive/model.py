@@ -1,7 +1,7 @@
 """What a reader gives: entries, and the archive around them."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -71,6 +71,25 @@ make_entry: Callable[[tuple[object, ...]], Entry] = partial(tuple.__new__, Entry
 make_span: Callable[[tuple[int, ...]], Span] = partial(tuple.__new__, Span)
 
 
+class ZipTraits(NamedTuple):
+    """The fields of a zip entry's two headers that the reader does not compare. Most entries have the same."""
+
+    kind: bytes
+    method: int
+    made_by: int
+    host: int
+    version: int
+    version_host: int
+    flags: int
+    internal_attributes: int
+    attributes: int
+    local_version: int
+    local_version_host: int
+    local_flags: int
+    # Whether there is more to it: extra fields, a comment, a descriptor, a second time or a size that needs zip64.
+    has_more: bool
+
+
 class Member(NamedTuple):
     """One gzip member, xz or bzip2 stream, or zstd frame, in the compressed file."""
 
@@ -92,6 +111,8 @@ class Archive(NamedTuple):
     compression: str = ""
     members: tuple[Member, ...] = ()
     comment: bytes = b""
+    # One for each entry of a zip.
+    traits: Sequence[ZipTraits] = ()
     # Readers leave them empty.
     facts: tuple[Fact, ...] = ()
     # What the compression layer said of itself, by stabilizer name. It is erased.

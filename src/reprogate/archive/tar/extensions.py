@@ -13,6 +13,7 @@ TIME_KEYS = (b"mtime", b"atime", b"ctime", b"LIBARCHIVE.creationtime")
 OWNER_KEYS = (b"uid", b"uname", b"gid", b"gname")
 
 _is_time = re.compile(rb"-?[0-9]{1,20}(?:\.[0-9]*)?").fullmatch
+_is_exact_time = re.compile(rb"([1-9][0-9]) mtime=([0-9]{1,10}\.[0-9]{1,9})\n").fullmatch
 _is_number = re.compile(rb"[0-9]{1,20}").fullmatch
 # Readers stop, or skip the whole header, at a value that they cannot parse.
 _SYNTAX = {
@@ -32,6 +33,12 @@ _SECOND_RECORD = (
 class Record(NamedTuple):
     key: bytes
     value: bytes
+
+
+def exact_time_in(data: bytes) -> bytes | None:
+    """The value, if the header has nothing but one well-formed `mtime`. Python gives one to each entry of an sdist."""
+    match = _is_exact_time(data)
+    return match[2] if match and int(match[1]) == len(data) else None
 
 
 def parse_records(data: bytes) -> list[Record]:

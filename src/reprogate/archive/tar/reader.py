@@ -29,6 +29,7 @@ from reprogate.archive.tar.extensions import (
     as_xattr,
     check_global,
     checked_values,
+    exact_time_in,
     long_value,
     parse_records,
 )
@@ -78,6 +79,12 @@ class _Fields:
         self.mode, self.owner, self.device = _repeated(block[header.MODE_TO_GID], block[header.USER_TO_DEVICE])
 
 
+@lru_cache(maxsize=64)
+def _extension_fields(block: bytes) -> _Fields:
+    """Most extended headers of an archive are the same. The result is shared: do not change it."""
+    return _Fields(block, header.name_of(block))
+
+
 class _Reader:
     def __init__(self, source: Cursor, home: Span, scratch: Scratch) -> None:
         self._source, self._home, self._scratch, self._budget = source, home, scratch, scratch.budget
@@ -114,7 +121,7 @@ class _Reader:
         return damaged(f"the checksum of the tar header{after} is wrong")
 
     def _extension(self, block: bytes, pending: dict[bytes, bytes]) -> None:
-        fields = _Fields(block, header.name_of(block))
+        fields = _extension_fields(block)
         if fields.kind == header.GLOBAL and self._source.offset != BLOCK:
             raise ambiguous("a global PAX header stands after the start of the archive")
         if not 0 <= fields.size <= self._budget.limits.max_header:
@@ -159,6 +166,9 @@ class _Reader:
 
     def _extend(self, fields: _Fields, pending: dict[bytes, bytes]) -> None:
         data = pending.get(header.PAX, b"")
+        if len(pending) == 1 and (time := exact_time_in(data)):
+            fields.time = _seconds(time)
+            return
         records = self._records(data)
         values = checked_values(data, records)
         fields.name = long_value(fields.name, values.get(b"path"), pending.get(header.LONG_NAME))

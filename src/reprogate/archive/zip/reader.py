@@ -14,6 +14,7 @@ from reprogate.archive.model import (
     Archive,
     Entry,
     Span,
+    ZipTraits,
     fingerprint,
     make_entry,
     make_span,
@@ -52,17 +53,20 @@ def zip_index(file: Span, budget: Budget) -> Archive:
         raise ambiguous("it is both a tar archive and a zip")
     end = read_end(file)
     budget.count(end.entries)
-    entries, ends = [], []
+    entries, ends, traits = [], [], []
+    # Entries with equal traits share one object.
+    known: dict[tuple[object, ...], ZipTraits] = {}
     for item in read_directory(file, end):
         try:
-            entry, after = _entry(file, item, budget)
+            entry, after, values = _entry(file, item, budget)
         except ArchiveError as error:
             raise error.within(item.name) from None
         entries.append(entry)
         ends.append(after)
+        traits.append(known.get(values) or known.setdefault(values, ZipTraits._make(values)))
     budget.spend(sum(entry.size for entry in entries))
     _check_layout(file, entries, ends, end.start)
-    return Archive("zip", entries, file, file, comment=end.comment)
+    return Archive("zip", entries, file, file, comment=end.comment, traits=traits)
 
 
 def signing_block(file: Span, start: int, end: int) -> Span | None:
@@ -77,8 +81,8 @@ def signing_block(file: Span, start: int, end: int) -> Span | None:
     return None
 
 
-def _entry(file: Span, item: Listed, budget: Budget) -> tuple[Entry, int]:
-    """The entry, checked against its local header and descriptor, and the offset after it."""
+def _entry(file: Span, item: Listed, budget: Budget) -> tuple[Entry, int, tuple[object, ...]]:
+    """The entry, checked against its local header and descriptor; the offset after it; and the values of its traits."""
     central, name = item.header, item.name
     budget.check_name(name)
     budget.expect(item.size)
@@ -116,7 +120,26 @@ def _entry(file: Span, item: Listed, budget: Budget) -> tuple[Entry, int]:
     data = make_span((file.descriptor, file.offset + start, item.packed, method))
     packing = item.packed << 8 | central.method
     erased = mode, central.time, b"", packing, central.flags, misc
-    return make_entry((name, kind, item.size, b"", data, b"", (), central.crc, item.offset, *erased)), after
+    entry = make_entry((name, kind, item.size, b"", data, b"", (), central.crc, item.offset, *erased))
+
+    is_large = after >= SATURATED or item.size >= SATURATED
+    has_more = bool(misc or local_extra or local.flags & DESCRIPTOR or local.time != central.time or is_large)
+    traits = (
+        kind,
+        central.method,
+        central.made_by,
+        central.host,
+        central.version,
+        central.version_host,
+        central.flags,
+        central.internal_attributes,
+        central.attributes,
+        local.version,
+        local.version_host,
+        local.flags,
+        has_more,
+    )
+    return entry, after, traits
 
 
 def _unreadable(header: Central) -> ArchiveError:

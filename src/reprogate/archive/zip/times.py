@@ -31,8 +31,9 @@ def dos_time(packed: int) -> DosTime:
 
 def unix_time(packed: int) -> int:
     """A zip has no time zone. Tools that honour SOURCE_DATE_EPOCH write UTC. What overflows a field carries."""
-    from calendar import timegm
+    from datetime import UTC, datetime
 
     time = dos_time(packed)
     years, month = divmod(time.month - 1, 12)
-    return timegm((time.year + years, month + 1, time.day, time.hour, time.minute, time.second))
+    first_of_month = int(datetime(time.year + years, month + 1, 1, tzinfo=UTC).timestamp())
+    return first_of_month + (time.day - 1) * 86400 + time.hour * 3600 + time.minute * 60 + time.second

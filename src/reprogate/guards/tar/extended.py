@@ -1,14 +1,16 @@
 """An entry that has extended headers: how they may be combined, and what they may leave in the plain header."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from reprogate.archive.model import HARD_LINK, SYMLINK, Entry, Fact
 from reprogate.archive.tar import header
-from reprogate.archive.tar.extensions import SPARSE_PREFIX, Record, parse_records
+from reprogate.archive.tar.extensions import SPARSE_PREFIX, Record, exact_time_in, parse_records
 from reprogate.archive.tar.header import BLOCK, GNU, LONG_LINK, LONG_NAME, PAX, POSIX
 from reprogate.guards import installers
 from reprogate.guards.facts import irregular
+from reprogate.guards.tar.fields import Spelling, spelling_of
 from reprogate.guards.tar.names import is_usual_header_name, is_usual_stand_in, without_sparse_folder
 from reprogate.guards.tar.records import is_utf8, record_facts
 
@@ -23,6 +25,22 @@ class Extension(NamedTuple):
     @property
     def kind(self) -> bytes:
         return self.block[header.KIND]
+
+
+def is_pythons_exact_time(extensions: list[Extension], plain: bytes) -> bool:
+    """Python gives each entry of an sdist a PAX header that is always the same, but for its length and the time."""
+    return (
+        len(extensions) == 1
+        and plain[header.MAGIC] == POSIX
+        and bool(exact_time_in(extensions[0].data))
+        and _is_pythons_header(extensions[0].block)
+    )
+
+
+@lru_cache(maxsize=64)
+def _is_pythons_header(block: bytes) -> bool:
+    is_usual = spelling_of(block) == Spelling((), frozenset([installers.PAX]))
+    return is_usual and block[header.MAGIC] == POSIX and header.name_of(block) == b"././@PaxHeader"
 
 
 def extension_facts(extensions: list[Extension], plain: bytes, entry: Entry, used: set[str]) -> Iterator[Fact]:

@@ -11,7 +11,7 @@ from reprogate.archive.tar.header import BLOCK, GLOBAL, POSIX, number
 from reprogate.guards import installers
 from reprogate.guards.facts import HeaderFacts, bounded, digest_of, irregular
 from reprogate.guards.permissions import PRIVILEGES, is_ordinary, permission_facts
-from reprogate.guards.tar.extended import Extension, extension_facts
+from reprogate.guards.tar.extended import Extension, extension_facts, is_pythons_exact_time
 from reprogate.guards.tar.fields import LINK, NAME, Field, spelling_of
 from reprogate.guards.tar.names import is_usual_header_name
 from reprogate.guards.tar.records import global_record_facts
@@ -49,10 +49,13 @@ def tar_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
 def _headers(stream: Span, at: int) -> tuple[list[Extension], bytes]:
     """An entry's extended headers, and its plain one."""
     extensions = []
-    while (block := read_part(stream, at, BLOCK))[header.KIND] in header.EXTENSIONS:
+    block = read_part(stream, at, BLOCK)
+    while block[header.KIND] in header.EXTENSIONS:
         size = number(block[header.SIZE])
-        extensions.append(Extension(block, read_part(stream, at + BLOCK, size)))
-        at += BLOCK + size + -size % BLOCK
+        padded = size + -size % BLOCK
+        data_and_next = read_part(stream, at + BLOCK, padded + BLOCK)
+        extensions.append(Extension(block, data_and_next[:size]))
+        block, at = data_and_next[padded:], at + BLOCK + padded
     return extensions, block
 
 
@@ -65,8 +68,10 @@ def _stored_size(entry: Entry, plain: bytes) -> int:
 def _header_facts(extensions: list[Extension], plain: bytes, entry: Entry, readable: frozenset[str]) -> list[Fact]:
     spelling = spelling_of(plain)
     is_untyped_folder = entry.kind == FOLDER and plain[header.KIND] != FOLDER
-    if not (extensions or spelling.unusual or spelling.extensions or is_untyped_folder):
-        return []
+    if not (spelling.unusual or spelling.extensions or is_untyped_folder):  # noqa: SIM102
+        # Nearly every entry ends here. The rest of this function would find nothing in them either.
+        if not extensions or (installers.PAX in readable and is_pythons_exact_time(extensions, plain)):
+            return []
 
     facts = [_unusual(field, plain) for field in spelling.unusual if not _is_cut_by_go(field, plain, entry)]
     used = set(spelling.extensions) | ({installers.UNTYPED_FOLDER} if is_untyped_folder else set())

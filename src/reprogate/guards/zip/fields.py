@@ -6,10 +6,9 @@ The reader has compared the names, methods, checksums and sizes. Any time is all
 import stat
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
 from reprogate.archive.content import DEFLATE, LZMA
-from reprogate.archive.model import FOLDER, STORED, SYMLINK, Fact
+from reprogate.archive.model import FOLDER, STORED, SYMLINK, Fact, ZipTraits
 from reprogate.archive.zip.records import DESCRIPTOR, LEVEL, UTF8
 from reprogate.guards import installers
 from reprogate.guards.facts import irregular
@@ -29,29 +28,12 @@ _DOS_FOLDER = 0x10
 _DOS_ATTRIBUTES = 0x1 | 0x2 | 0x4 | _DOS_FOLDER | 0x20 | 0x80 | 0x100 | 0x800 | 0x2000 | 0x4000 | 0x8000
 
 
-class Traits(NamedTuple):
-    """What most entries of an archive have in common, so that it is judged once."""
-
-    kind: bytes
-    method: int
-    made_by: int
-    host: int
-    version: int
-    version_host: int
-    flags: int
-    internal_attributes: int
-    attributes: int
-    local_version: int
-    local_version_host: int
-    local_flags: int
-
-
 @lru_cache(maxsize=256)
-def field_facts(traits: Traits, readable: frozenset[str]) -> tuple[Fact, ...]:
+def field_facts(traits: ZipTraits, readable: frozenset[str]) -> tuple[Fact, ...]:
     return (*_unusual_fields(traits), *_type_facts(traits), *_extension_facts(traits, readable))
 
 
-def _unusual_fields(traits: Traits) -> Iterator[Fact]:
+def _unusual_fields(traits: ZipTraits) -> Iterator[Fact]:
     if traits.host not in _HOSTS or traits.made_by > _NEWEST_WRITER:
         yield irregular("unusual system or version of the zip's writer", f"{traits.host}, {traits.made_by}")
     versions = (traits.version, traits.version_host), (traits.local_version, traits.local_version_host)
@@ -69,7 +51,7 @@ def _is_usual_version(version: int, host: int, method: int) -> bool:
     return host in (DOS, UNIX) and (version in _VERSIONS or (version == _LZMA_VERSION and method == LZMA))
 
 
-def _type_facts(traits: Traits) -> Iterator[Fact]:
+def _type_facts(traits: ZipTraits) -> Iterator[Fact]:
     """Extractors differ on which hosts' Unix modes they believe, so a mode counts whatever the host."""
     mode, kind = traits.attributes >> 16, traits.kind
     stated = stat.S_IFMT(mode)
@@ -89,7 +71,7 @@ def _type_facts(traits: Traits) -> Iterator[Fact]:
     yield from facts
 
 
-def _extension_facts(traits: Traits, readable: frozenset[str]) -> Iterator[Fact]:
+def _extension_facts(traits: ZipTraits, readable: frozenset[str]) -> Iterator[Fact]:
     is_rare = traits.method not in (STORED, DEFLATE)
     if is_rare and (installers.RARE_METHOD not in readable or traits.kind == SYMLINK):
         yield Fact("compression that its installer lacks", f"method {traits.method}")

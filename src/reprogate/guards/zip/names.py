@@ -10,11 +10,16 @@ from reprogate.guards.zip.fields import DOS, OLD_NTFS
 
 # The versions of PKZIP whose names from DOS unzip converts in only one of the two headers, and that of WinZip.
 _ODD_PKZIP, _WINZIP = (25, 26, 40), 50
+_BACKSLASH = ord("\\")
+
+
+def is_plain_name(name: bytes) -> bool:
+    return name.isascii() and _BACKSLASH not in name
 
 
 def name_facts(item: Listed, local_extra: bytes) -> Iterator[Fact]:
     header = item.header
-    if b"\\" in item.name:
+    if _BACKSLASH in item.name:
         # unzip takes it for a separator only if the entry was made on DOS.
         yield Fact("backslash in the name", f"from system {header.host}")
     if item.name.isascii():

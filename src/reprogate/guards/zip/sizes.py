@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from reprogate.archive.content import part, raw_chunks
-from reprogate.archive.model import STORED, Fact, Span
+from reprogate.archive.model import STORED, SYMLINK, Entry, Fact, Span
 from reprogate.archive.zip.extra import SATURATED, UNICODE_PATH, ZIP64
 from reprogate.archive.zip.records import CENTRAL_MAGIC, DESCRIPTOR_MAGIC, LOCAL_MAGIC, Descriptor, Listed, Local
 from reprogate.guards import installers
@@ -17,11 +17,11 @@ _TIGHT_GROWTH, _GROWTH = 24, 1024
 NEEDS_ZIP64 = 2**31 - 1
 
 
-def is_usual_growth(item: Listed, is_link: bool) -> bool:
+def is_usual_growth(entry: Entry, packed: int) -> bool:
     """Compression may make content a little larger. Empty blocks beyond that would let the size spell a signature."""
     # libarchive gives up on a link that is padded, and passes over a folder's data without reading it.
-    is_tight = is_link or not item.size
-    return item.packed - item.size <= (_TIGHT_GROWTH if is_tight else item.size // 4 + _GROWTH)
+    is_tight = entry.kind == SYMLINK or not entry.size
+    return packed - entry.size <= (_TIGHT_GROWTH if is_tight else entry.size // 4 + _GROWTH)
 
 
 def zip64_facts(item: Listed, local: Local, local_extra: bytes, readable: frozenset[str]) -> Iterator[Fact]:

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 from reprogate.archive.content import holds_only_zeros, part
-from reprogate.archive.model import FOLDER, SYMLINK, Archive, Entry, Fact, Span
+from reprogate.archive.model import FOLDER, Archive, Entry, Fact, Span
 from reprogate.archive.zip.end import SATURATED as ALL_ONES
 from reprogate.archive.zip.end import End, read_end
 from reprogate.archive.zip.extra import SATURATED
@@ -17,8 +17,8 @@ from reprogate.guards.permissions import PRIVILEGES
 from reprogate.guards.second_reading import other_format_facts
 from reprogate.guards.zip import sizes
 from reprogate.guards.zip.extra import CENTRAL, LOCAL, extra_facts, owner_facts, unicode_path_facts
-from reprogate.guards.zip.fields import Traits, field_facts
-from reprogate.guards.zip.names import name_facts
+from reprogate.guards.zip.fields import field_facts
+from reprogate.guards.zip.names import is_plain_name, name_facts
 
 _USUAL_COMMENT = rb"[ -~]{0,255}"
 # bsdtar fills its last block of 10,240 bytes. libarchive looks for the end record in the last 16 KiB only.
@@ -33,8 +33,19 @@ def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
     following = dict(pairwise(places))
     last_end = end.start
     of_entries = {}
-    for item, entry in zip(read_directory(file, end), archive.entries, strict=True):
-        facts, after = _entry_facts(file, item, entry, readable)
+    pairs = list(zip(archive.entries, archive.traits, strict=True))
+    # Most zips have no entry that needs a second look at its headers.
+    needs_more = [traits.has_more or not is_plain_name(entry.name) for entry, traits in pairs]
+    items = read_directory(file, end) if any(needs_more) else repeat(None)
+    for (entry, traits), needs, item in zip(pairs, needs_more, items, strict=False):
+        facts = list(field_facts(traits, readable))
+        packed = entry.packing >> 8
+        if packed > entry.size and not sizes.is_usual_growth(entry, packed):
+            facts.append(irregular("unusual packed size", packed))
+        if needs and item:
+            after = _look_again(file, item, entry, readable, facts)
+        else:
+            after = entry.place + LOCAL_SIZE + len(entry.name) + packed
         if entry.place not in following:
             last_end = after
         elif after != following[entry.place] and installers.GAPS not in readable:
@@ -53,21 +64,13 @@ def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
     return HeaderFacts(of_archive, of_entries)
 
 
-def _entry_facts(file: Span, item: Listed, entry: Entry, readable: frozenset[str]) -> tuple[list[Fact], int]:
-    """With the offset after the entry."""
+def _look_again(file: Span, item: Listed, entry: Entry, readable: frozenset[str], facts: list[Fact]) -> int:
+    """Add the facts of all that its traits leave out. Gives the offset after the entry."""
     central = item.header
     local, _, local_extra = read_local(file, item)
-    traits = (
-        *(entry.kind, central.method, central.made_by, central.host, central.version, central.version_host),
-        *(central.flags, central.internal_attributes, central.attributes),
-        *(local.version, local.version_host, local.flags),
-    )
-    facts = list(field_facts(tuple.__new__(Traits, traits), readable))
-    if item.packed > item.size and not sizes.is_usual_growth(item, is_link=entry.kind == SYMLINK):
-        facts.append(irregular("unusual packed size", item.packed))
     if local.time != central.time:
         facts.append(irregular("two times in its two headers", f"{central.time:#x} and {local.time:#x}"))
-    if not item.name.isascii() or b"\\" in item.name:
+    if not is_plain_name(item.name):
         facts += name_facts(item, local_extra)
     if item.comment and not re.fullmatch(_USUAL_COMMENT, item.comment):
         facts.append(irregular("unusual comment of an entry", item.comment))
@@ -87,7 +90,7 @@ def _entry_facts(file: Span, item: Listed, entry: Entry, readable: frozenset[str
         facts += sizes.descriptor_facts(descriptor, item, local, local_extra)
         facts += sizes.false_end_facts(file, start, item)
         after += descriptor.length
-    return facts, after
+    return after
 
 
 def _start_facts(before: Span, end: End, readable: frozenset[str]) -> Iterator[Fact]:
