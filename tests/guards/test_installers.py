@@ -324,3 +324,25 @@ def test_a_hard_link_is_a_copy_only_with_the_targets_own_name_and_mode(tmp_path,
     copies = write(tmp_path / "a.tar", make_tar({"w/a": b"1", "w/b": b"1"}))
     linked = write(tmp_path / "b.tar", make_tar([tar_member("w/a", b"1"), hard_link("w/b", target, mode=mode)]))
     reprogate("compare", "--across-formats", copies, linked, code=code)
+
+
+def dotted(names, dot="./"):
+    return {(dot if name in names else "") + name: data for name, data in NPM_FILES.items()}
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "words"),
+    [
+        ("b.tar.gz", make_tgz(dotted(NPM_FILES)), "equivalent"),
+        ("b.tgz", make_tgz(dotted(NPM_FILES)), "the one that npm drops"),
+        ("b.tgz", make_tgz({name.removeprefix("w/"): data for name, data in NPM_FILES.items()}), "that npm drops"),
+        ("b.tar.gz", make_tgz(dotted(["w/package.json"])), "only some of the names"),
+        ("b.tar.gz", make_tgz(dotted(NPM_FILES, "././")), "twice"),
+        ("b.tar", tar_member(".", type=tarfile.DIRTYPE) + make_tar(NPM_FILES), "only some of the names"),
+        ("b.zip", make_zip(dotted(NPM_FILES)), "in a zip"),
+    ],
+    ids=range(7),
+)
+def test_the_names_of_a_tree_are_spelled_alike(tmp_path, name, data, words):
+    pair = write(tmp_path / "a.tgz", make_tgz(NPM_FILES)), write(tmp_path / name, data)
+    assert words in reprogate("compare", "--across-formats", *pair, code=int(words != "equivalent")).stdout

@@ -9,9 +9,8 @@ from reprogate.archive.content import Scratch
 from reprogate.archive.errors import ArchiveError
 from reprogate.archive.landing import landing, parents
 from reprogate.archive.model import EMPTY_SHA256, FILE, FOLDER, HARD_LINK, SYMLINK, Archive, Entry, Fact, fingerprint
-from reprogate.guards.facts import bounded, irregular
 from reprogate.guards.guard import Guarded, guard
-from reprogate.guards.installers import NPM, PIP, installers_of
+from reprogate.guards.trees import tree_facts
 from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.container import MODE_ERASERS
 from reprogate.stabilize.engine import kind_of
@@ -109,28 +108,8 @@ def as_tree(stored: Guarded, root: bytes, comments: str, folders: Container[byte
     for name, fact in sorted(stored.doubts):
         facts.append(fact._replace(what=f"{fact.what} ({fingerprint(name)})") if name else fact)
     facts += (item.as_fact() for item in sorted(stored.order) if item.is_irregular)
-    facts += _lost_in_a_tree(stored.package, root)
+    facts += tree_facts(stored.package, root)
     return Archive(TREE, entries, facts=tuple(facts))
-
-
-def _lost_in_a_tree(package: Package, root: bytes) -> Iterator[Fact]:
-    """What `entries_of` takes for the same files, and the package's installer does not."""
-    readers, entries = installers_of(package), package.archive.entries
-    if NPM in readers:
-        links = (entry for entry in entries if entry.kind == HARD_LINK)
-        yield from bounded(irregular("hard link, which npm leaves out", link.name) for link in links)
-    if NPM in readers and any(_without_dot(entry.name) == root + b"package.json" for entry in entries):
-        # npm drops one part of each name, whichever folder the comparison took for the root.
-        dropped = {_without_dot(entry.name.partition(b"/")[0] + b"/") for entry in entries if entry.kind != FOLDER}
-        if dropped != {root}:
-            yield irregular("root folder that is not the one that npm drops", root)
-    if NPM in readers or PIP in readers:
-        # Both drop the first part of a name as it is written.
-        dotted = [entry.name for entry in entries if entry.kind != FOLDER and entry.name.startswith(b"./")]
-        if 0 < len(dotted) < sum(entry.kind != FOLDER for entry in entries):
-            yield irregular("./ before only some of the names", b", ".join(dotted))
-        elif len({len(name) - len(_without_dot(name)) for name in dotted}) > 1:
-            yield irregular("more ./ before some of the names", b", ".join(dotted))
 
 
 def two_trees(ours: Guarded, theirs: Guarded) -> tuple[Archive, Archive]:
