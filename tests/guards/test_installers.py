@@ -20,6 +20,7 @@ from support.archives import (
     TAMPERED,
     WHEEL_NAME,
     Member,
+    bent,
     extra_field,
     make_ar,
     make_gzip,
@@ -268,6 +269,7 @@ def test_a_tree_keeps_the_order_that_its_archives_installer_heeds(tmp_path):
     pairs = [
         wheels("w.data/purelib/x", "w.data/platlib/x")[1:],
         (make_zip(rivals), make_zip(rivals[::-1], listing=reversed)),
+        both_orders(make_tar, {"w/package.json": b"", "w/i.js": b"1", "other/i.js": b"2"}),
     ]
     for pair in pairs:
         files = (write(tmp_path / side / "a.zip", data) for side, data in zip("ab", pair, strict=True))
@@ -339,10 +341,27 @@ def dotted(names, dot="./"):
         ("b.tar.gz", make_tgz(dotted(["w/package.json"])), "only some of the names"),
         ("b.tar.gz", make_tgz(dotted(NPM_FILES, "././")), "twice"),
         ("b.tar", tar_member(".", type=tarfile.DIRTYPE) + make_tar(NPM_FILES), "only some of the names"),
+        ("b.tar", tar_member("/", type=tarfile.DIRTYPE) + make_tar(NPM_FILES), "absolute name"),
+        ("b.zip", make_zip({"begin 644 x\n" + name: data for name, data in NPM_FILES.items()}), "name of the root"),
         ("b.zip", make_zip(dotted(NPM_FILES)), "in a zip"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_the_names_of_a_tree_are_spelled_alike(tmp_path, name, data, words):
     pair = write(tmp_path / "a.tgz", make_tgz(NPM_FILES)), write(tmp_path / name, data)
     assert words in reprogate("compare", "--across-formats", *pair, code=int(words != "equivalent")).stdout
+
+
+@pytest.mark.parametrize(("name", "magic"), [("MZ-1/a", bytes(8)), ("LZIP", b"ustar"), ("begin 644 x\n", b"ustar")])
+def test_bsdtar_looks_for_other_formats_in_a_tars_first_name(judge, name, magic):
+    odd, other = bent(tar_member(name), 257, magic), tar_member("b")
+    assert "start of another format" in judge("a.tar", make_tar([other, odd]), make_tar([odd, other])).text
+
+
+def test_an_end_record_counts_as_far_back_as_python_looks(judge):
+    end_record = b"PK\5\6" + bytes(18)
+    for distance in 65_557, 65_558:
+        content = end_record.ljust(distance, b"x").rjust(130 * 512, b"x")
+        members = [tar_member("w/PKG-INFO", b"x" * (70 << 10)), tar_member("w/data", content)]
+        assert zipfile.is_zipfile(BytesIO(b"".join(members)))
+        assert "pip takes the file" in judge("a.tar", b"".join(members[::-1]), b"".join(members)).text

@@ -70,7 +70,7 @@ UNUSUAL = [
     ("name field in an extended", with_pax_header(0, bytes(9))),
     ("time field in an extended", with_pax_header(136, b"\xff" * 4)),
     ("named like a file", with_pax_header(0, b"other".ljust(95))),
-    ("named like a file", with_pax_header(0, b"LZIP/PaxHeader/main.py")),
+    ("named like a file", with_pax_header(0, b"other/PaxHeader/main.py")),
     ("unusual mix", with_pax_header(257, bytes(88))),
     ("PAX value of comment", with_records(("comment", "one\ntwo"))),
     ("PAX value of comment", with_records(("comment", "x" * 512))),
@@ -84,7 +84,7 @@ UNUSUAL = [
     ("global PAX header", make_tar([pax_header([("mtime", 1)], b"g"), MAIN, OTHER])),
     ("end of the tar", MAIN + OTHER + bytes(513)),
     ("end of the tar", MAIN + OTHER + bytes(2 << 20)),
-    ("named like a file", with_pax_header(0, b"\xb5\xfd/PaxHeader/main.py")),
+    ("named like a file", with_pax_header(0, b"PaxHeader/\xb5\xfdmain.py")),
     ("extended attribute User.note", with_records(("SCHILY.xattr.User.note", "x"))),
     ("end of a GNU long name", make_tar([tar_member("././@LongLink", b"main.py", type=b"L"), MAIN, OTHER])),
 ]

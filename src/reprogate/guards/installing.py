@@ -39,7 +39,7 @@ def _in_this_order(entries: list[Entry], package: Package, readers: tuple[Instal
     as_extracted = constraints(entries, paths)
     yield from as_extracted
     if installers.NPM in readers:
-        yield from _npm(entries)
+        yield from _only_new(list(_npm(entries)), as_extracted)
     if package.kind == "gem":
         # RubyGems takes its specification from `metadata` or `metadata.gz`, whichever comes last.
         yield from constraints(entries, [path.removesuffix(b".gz") for path in paths])

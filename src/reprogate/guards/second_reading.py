@@ -3,21 +3,26 @@
 Order and compression decide whether content shows at such a place. If it does, the two files must be the same bytes.
 """
 
+import re
 from collections.abc import Iterator
 
 from reprogate.archive.content import read_part
 from reprogate.archive.model import Fact, Span
-from reprogate.archive.zip.end import find_end
+from reprogate.archive.tar import header
+from reprogate.archive.zip.end import FARTHEST_SEARCH, find_end
 from reprogate.guards.facts import as_content
 
 _ISO_MAGIC, _ISO_MAGIC_AT = b"CD001", 32769
 # After the start of a program, libarchive searches this far for a 7z or cab archive that the program would extract.
 _PROGRAM_MAGICS, _PAYLOAD_MAGICS, _SEARCHED = (b"MZ", b"\x7fELF"), (b"7z\xbc\xaf\x27\x1c", b"MSCF\0\0\0\0"), 0x61000
+_COMPRESSION_WORDS = (b"BZh", b"LZIP", b"LRZI", b"GRZipII")
+_ARCHIVE_WORDS = (b"MZ", b"MSCF", b"!<arch>", b"xar!", b"WARC/", b"07070", b"7z", b"Rar!", b"PK", b"#mtree")
+_LONGEST_MAGIC = 4
 
 
 def zip_reading_facts(file: Span) -> Iterator[Fact]:
     """pip takes any file for a zip if it finds a zip's end record near its end."""
-    if find_end(file) is not None:
+    if find_end(file, FARTHEST_SEARCH) is not None:
         yield _whole("end record of a zip, for which pip takes the file", file)
 
 
@@ -28,6 +33,18 @@ def other_format_facts(file: Span, launcher: Span) -> Iterator[Fact]:
         yield _whole("start of a disc image, for which bsdtar takes the file", file)
     if head.startswith(_PROGRAM_MAGICS) and any(head.find(magic, launcher.length) >= 0 for magic in _PAYLOAD_MAGICS):
         yield _whole("start of a 7z or cab archive, for which bsdtar takes the file", file)
+
+
+def tar_start_facts(stream: Span) -> Iterator[Fact]:
+    """A tar starts with a name, and libarchive looks there for the magic of every other format."""
+    block = read_part(stream, 0, min(stream.length, header.BLOCK))
+    name = header.text(block[header.NAME])
+    # The binary magics have a control character or are not UTF-8, and uuencode needs line ends.
+    is_binary = re.search(rb"[\0-\x1f\x7f]", name) or "\ufffd" in name.decode(errors="replace")[:_LONGEST_MAGIC]
+    # Only the magic of ustar or GNU outweighs that of another archive.
+    is_outweighed = block[header.MAGIC] not in (header.POSIX, header.GNU) and name.startswith(_ARCHIVE_WORDS)
+    if is_binary or is_outweighed or name.startswith(_COMPRESSION_WORDS):
+        yield _whole("first name that bsdtar may take for the start of another format", stream)
 
 
 def _whole(what: str, file: Span) -> Fact:

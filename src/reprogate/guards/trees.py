@@ -3,6 +3,7 @@
 Two trees are compared without these, so each may only be as real packers write it.
 """
 
+import re
 from collections.abc import Iterator
 
 from reprogate.archive.model import FOLDER, HARD_LINK, Entry, Fact
@@ -11,11 +12,15 @@ from reprogate.guards.installers import NPM, installers_of
 from reprogate.stabilize.interface import Package
 
 _DOT = b"./"
+_USUAL_ROOT = rb"[^\0-\x1f\x7f]{0,255}"
 
 
 def tree_facts(package: Package, root: bytes) -> Iterator[Fact]:
     """`root` is the folder that the tree leaves out, without any ./ before it."""
     archive = package.archive
+    if not re.fullmatch(_USUAL_ROOT, root):
+        yield irregular("unusual name of the root folder", root)
+    yield from bounded(irregular("absolute name", entry.name) for entry in archive.entries if entry.name[:1] == b"/")
     dotted = [entry for entry in archive.entries if entry.name.startswith(_DOT) or entry.name == b"."]
     # `tar -c .` puts it once before every name. Installers take a name's first part as it is written.
     is_uniform = len(dotted) == len(archive.entries) and not any(entry.name.startswith(_DOT * 2) for entry in dotted)

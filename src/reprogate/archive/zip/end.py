@@ -12,6 +12,8 @@ _END = struct.Struct("<4s4H2IH")
 _LOCATOR = struct.Struct("<4sIQI")
 _END64 = struct.Struct("<4sQ2H2I4Q")
 _LONGEST_COMMENT = 0xFFFF
+# Python, unzip and Go each search a little further back than a comment can reach.
+FARTHEST_SEARCH = 67_000
 
 
 class Counts(NamedTuple):
@@ -49,7 +51,7 @@ class End(NamedTuple):
     zip64: Zip64 | None
 
 
-def find_end(file: Span) -> int | None:
+def find_end(file: Span, searched: int = _END.size + _LONGEST_COMMENT) -> int | None:
     """The offset of the last end record, which is the one that extractors use."""
     top = file.length
     while top:
@@ -58,14 +60,14 @@ def find_end(file: Span) -> int | None:
             top -= len(block) - len(block.rstrip(b"\0"))
             break
         top -= len(block)
-    bottom = max(0, top - _END.size - _LONGEST_COMMENT)
+    bottom = max(0, top - searched)
     found = read_part(file, bottom, top - bottom).rfind(b"PK\5\6")
     return bottom + found if found >= 0 else None
 
 
 def apparent_directory(file: Span) -> Span | None:
     """The directory and end record that a lenient reader would find in a file that is not meant to be a zip."""
-    at = find_end(file)
+    at = find_end(file, FARTHEST_SEARCH)
     if at is None or at + _END.size > file.length:
         return None
     size = _plain_record(file, at)[0].size

@@ -11,6 +11,7 @@ from reprogate.archive.tar.header import BLOCK, GLOBAL, POSIX, number
 from reprogate.guards import installers
 from reprogate.guards.facts import HeaderFacts, bounded, digest_of, irregular
 from reprogate.guards.permissions import PRIVILEGES, is_ordinary, permission_facts
+from reprogate.guards.second_reading import tar_start_facts
 from reprogate.guards.tar.extended import Extension, extension_facts, is_pythons_exact_time
 from reprogate.guards.tar.fields import LINK, NAME, Field, spelling_of
 from reprogate.guards.tar.names import is_usual_header_name
@@ -25,7 +26,7 @@ _DIALECTS = {header.POSIX: "ustar", header.GNU: "GNU", header.V7: "v7"}
 def tar_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
     """`readable` are the extensions that its installer reads."""
     stream, entries = archive.stream, archive.entries
-    of_archive = list(_end_facts(archive))
+    of_archive = [*tar_start_facts(stream), *_end_facts(archive)]
     of_entries = {}
     # The reader lets nothing but a global header stand before the first entry.
     if entries[0].place if entries else archive.end:
