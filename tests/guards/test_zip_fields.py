@@ -114,6 +114,13 @@ def test_unzip_garbles_a_name_from_dos_unless_both_headers_have_an_extra_field(j
     assert judge("a.zip", from_unix, one("caf\u00e9", central=from_dos, extra=TIMES)).verdict == "equivalent"
 
 
+@pytest.mark.parametrize(("target", "verdict"), [("caf\u00e9", "equivalent"), ("cafe\u0301", "different")])
+def test_libarchive_composes_the_target_of_a_link_that_is_marked_as_utf8(judge, target, verdict):
+    marks = ({"flags": flags} for flags in (0, 0x800))
+    pair = (one(data=target.encode(), mode=0o120777, local=mark, central=mark) for mark in marks)
+    assert judge("a.zip", *pair).verdict == verdict
+
+
 def test_mavens_mode_on_a_folder_is_erased(judge):
     assert judge("a.jar", one("d/", b"", mode=0o40755), one("d/", b"", mode=0xFFFF)).verdict == "equivalent"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reprogate.archive.model import Fact
+from reprogate.archive.model import Entry, Fact
 from reprogate.archive.zip.extra import UNICODE_PATH
 from reprogate.archive.zip.records import UTF8, Listed
 from reprogate.guards.zip.extra import value_of
@@ -15,6 +15,15 @@ _BACKSLASH = ord("\\")
 
 def is_plain_name(name: bytes) -> bool:
     return name.isascii() and _BACKSLASH not in name
+
+
+def link_facts(entry: Entry) -> Iterator[Fact]:
+    """libarchive decodes a link's target by the name's UTF-8 mark, and then composes it."""
+    import unicodedata
+
+    text = entry.link.decode(errors="replace")
+    if entry.flags & UTF8 and unicodedata.normalize("NFC", text).encode() != entry.link:
+        yield Fact("link target that libarchive composes", "marked as UTF-8")
 
 
 def name_facts(item: Listed, local_extra: bytes) -> Iterator[Fact]:

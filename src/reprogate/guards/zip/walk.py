@@ -18,7 +18,7 @@ from reprogate.guards.second_reading import other_format_facts
 from reprogate.guards.zip import sizes
 from reprogate.guards.zip.extra import CENTRAL, LOCAL, extra_facts, owner_facts, unicode_path_facts
 from reprogate.guards.zip.fields import field_facts
-from reprogate.guards.zip.names import is_plain_name, name_facts
+from reprogate.guards.zip.names import is_plain_name, link_facts, name_facts
 
 _USUAL_COMMENT = rb"[ -~]{0,255}"
 # bsdtar fills its last block of 10,240 bytes. libarchive looks for the end record in the last 16 KiB only.
@@ -42,6 +42,8 @@ def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
         packed = entry.packing >> 8
         if packed > entry.size and not sizes.is_usual_growth(entry, packed):
             facts.append(irregular("unusual packed size", packed))
+        if not entry.link.isascii():
+            facts += link_facts(entry)
         if needs and item:
             after = _look_again(file, item, entry, readable, facts)
         else:
