@@ -22,8 +22,12 @@ tools=(
   make:make
   mmdebstrap:mmdebstrap
   npm:npm
+  openssl:openssl
   ruby:ruby
+  setcap:libcap2-bin
+  setfacl:acl
   signify-openbsd:signify-openbsd
+  ssh-keygen:openssh-client
   tar:tar
   unzip:unzip
   xz:xz-utils
