@@ -19,7 +19,6 @@ def link(name, target, type=tarfile.SYMTYPE):
         "./d/caf\u00e9",
         "d//caf\u00e9",
         "/d/caf\u00e9",
-        "x/../d/caf\u00e9",
         "D/CAF\u00c9",
         "d/cafe\u0301",
         "d\\caf\u00e9",
@@ -52,6 +51,18 @@ SWAPS = {
     "written through a symlink": ([link("l", "x")], tar_member("l", b"1"), tar_member("x", b"2")),
     "file against folder": ([], tar_member("x", b"1"), tar_member("x/y", b"2")),
     "hard link and target": ([], tar_member("x", b"1"), link("y", "x", tarfile.LNKTYPE)),
+    "a .. that is resolved": ([], tar_member("a/../b", b"1"), tar_member("b", b"2")),
+    "a .. that is deleted": ([], tar_member("a/../b", b"1"), tar_member("a/b", b"2")),
+    "bytes that are not UTF-8": (
+        [],
+        tar_member("caf\udce8", b"1", format=tarfile.GNU_FORMAT),
+        tar_member("caf\udce9", b"2", format=tarfile.GNU_FORMAT),
+    ),
+    "a drive after npm's first folder": (
+        [tar_member("package/package.json")],
+        tar_member("package/x", b"1"),
+        tar_member("package/c:x", b"2"),
+    ),
     "npm's first folder": (
         [tar_member("package/package.json")],
         tar_member("package/x", b"1"),
@@ -81,3 +92,10 @@ def test_a_zip_has_two_orders(judge):
 def test_unzip_merges_some_plain_names(judge, alias):
     rivals = [Member("conf", b"1"), Member(alias, b"2")]
     assert "order" in judge("a.zip", make_zip(rivals), make_zip(rivals[::-1])).text
+
+
+def test_two_encodings_can_spell_one_name(judge):
+    rivals = [Member("\u00e9", b"1"), Member("\u00e9".encode("cp437"), b"2")]
+    assert "order" in judge("a.zip", make_zip(rivals), make_zip(rivals[::-1])).text
+    unmarked = [Member("\u65e5".encode(), b"1"), Member("\u672c".encode(), b"2")]
+    assert judge("a.zip", make_zip(unmarked), make_zip(unmarked[::-1])).verdict == "equivalent"

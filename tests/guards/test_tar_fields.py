@@ -156,8 +156,9 @@ def test_a_sparse_map_is_read_only_as_packers_write_it(judge, words, old, new):
     assert words in result.text
 
 
-def test_libarchive_composes_a_name_in_a_pax_header_only(judge):
-    pair = (make_tar({"cafe\u0301": b""}, format=format) for format in (tarfile.GNU_FORMAT, tarfile.PAX_FORMAT))
+@pytest.mark.parametrize("name", ["cafe\u0301", "\u0dd9\u18a9\u0dcf"], ids=range(2))
+def test_libarchive_composes_a_name_in_a_pax_header_only(judge, name):
+    pair = (make_tar({name: b""}, format=format) for format in (tarfile.GNU_FORMAT, tarfile.PAX_FORMAT))
     assert "composes" in judge("a.tar", *pair).text
 
 

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 from operator import attrgetter
 
-from reprogate.archive.landing import landings, parents
+from reprogate.archive.landing import landing, landings, parents
 from reprogate.archive.model import FOLDER, Entry
+from reprogate.archive.zip.records import UTF8
 from reprogate.guards import installers
 from reprogate.guards.facts import WHOLE, digest_of
 from reprogate.guards.installers import Installer
 from reprogate.guards.order import Constraint, constraints, whole_order
+from reprogate.guards.unicode import is_utf8
 from reprogate.stabilize.interface import Package
 
 _WHEEL_DATA = rb"(?s)[^/]*\.data/([^/]+)/(.*)"
@@ -17,6 +19,7 @@ _WHEEL_DATA = rb"(?s)[^/]*\.data/([^/]+)/(.*)"
 _LIBRARY_FOLDER = rb"(?s).*?(?:^|/)(?:site-packages|dist-packages|lib/python)/"
 _SCRIPT_FOLDER = rb"(?:local/)?(?:bin|scripts)/"
 _HEADER_FOLDER, _HEADERS = rb"(?:local/)?include/(?:site/)?python[^/]*/[^/]+/", b"include/python/project/"
+_NOT_ASCII = bytes(range(128, 256))
 _DPKG_TEMPORARY = rb"\.dpkg-(?:new|tmp)(?:/|$)"
 
 
@@ -38,6 +41,9 @@ def _in_this_order(entries: list[Entry], package: Package, readers: tuple[Instal
     paths = landings(entries)
     as_extracted = constraints(entries, paths)
     yield from as_extracted
+    if _has_unsure_names(entries, package.archive.format):
+        # Whatever becomes of the other bytes, names that differ in their ASCII stay apart.
+        yield from constraints(entries, [landing(entry.name.translate(None, _NOT_ASCII)) for entry in entries])
     if installers.NPM in readers:
         yield from _only_new(list(_npm(entries)), as_extracted)
     if package.kind == "gem":
@@ -53,6 +59,13 @@ def _in_this_order(entries: list[Entry], package: Package, readers: tuple[Instal
         yield from _conda(entries, package)
 
 
+def _has_unsure_names(entries: list[Entry], format: str) -> bool:
+    """Readers replace or drop bytes that are not UTF-8, and two encodings in one zip can spell the same name."""
+    foreign = [entry for entry in entries if not entry.name.isascii()]
+    has_two_encodings = format == "zip" and len({entry.flags & UTF8 for entry in foreign}) > 1
+    return has_two_encodings or not all(is_utf8(entry.name) for entry in foreign)
+
+
 def _only_new(found: list[Constraint], known: list[Constraint]) -> Iterator[Constraint]:
     """Entries that meet only once they are installed. No packer means that to happen."""
     return (item._replace(is_irregular=True) for item in set(found) - set(known))
@@ -60,7 +73,9 @@ def _only_new(found: list[Constraint], known: list[Constraint]) -> Iterator[Cons
 
 def _npm(entries: list[Entry]) -> Iterator[Constraint]:
     """npm drops the first folder of every name, whatever it is called, even `.`. It installs no links."""
-    if len({entry.name.partition(b"/")[0] for entry in entries}) > 1:
+    has_two_roots = len({entry.name.partition(b"/")[0] for entry in entries}) > 1
+    # What is left may start with a drive, which npm drops too.
+    if has_two_roots or any(b":" in entry.name for entry in entries):
         files = [entry for entry in entries if not entry.link and b"/" in entry.name.rstrip(b"/")]
         below = landings([entry._replace(name=entry.name.partition(b"/")[2]) for entry in files])
         yield from constraints(files, below)

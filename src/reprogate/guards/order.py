@@ -35,6 +35,9 @@ def whole_order(name: bytes, why: str, entries: list[Entry]) -> Constraint:
 
 def constraints(entries: list[Entry], paths: list[bytes]) -> list[Constraint]:
     """For entries that an installer writes in this order, each to its path."""
+    # Readers resolve such a part, or delete it, or follow a symlink before it.
+    if climbing := next((e for e in entries if b".." in e.name and b".." in re.split(rb"[/\\]", e.name)), None):
+        return [whole_order(climbing.name, "its name has .., on which extractors differ", entries)]
     # Sorted like this, a path is followed at once by its rivals and then by what lies below it.
     keys = [path.replace(b"/", b"\0") + b"\0" for path in paths]
     crowded = {a for a, b in pairwise(sorted(keys)) if b.startswith(a)}
@@ -67,12 +70,9 @@ class _Layout:
 
     def constraints(self) -> Iterator[Constraint]:
         rivals: dict[bytes, list[Entry]] = {}
-        has_symlinks = any(entry.kind == SYMLINK for entry in self._entries)
         for index, (entry, path) in enumerate(zip(self._entries, self._paths, strict=True)):
             if entry.facts and any(fact.is_irregular for fact in entry.facts):
                 raise _Tangled(entry, "its headers are unusual, so extractors may differ on what follows")
-            if has_symlinks and b".." in re.split(rb"[/\\]", entry.name):
-                raise _Tangled(entry, "its name has .., which may follow a symlink")
             if self._is_blocked:
                 path, passed = self._resolved(entry, path)
                 if passed:

@@ -12,7 +12,8 @@ from reprogate.guards import installers
 from reprogate.guards.facts import irregular
 from reprogate.guards.tar.fields import Spelling, spelling_of
 from reprogate.guards.tar.names import is_usual_header_name, is_usual_stand_in, without_sparse_folder
-from reprogate.guards.tar.records import is_utf8, record_facts
+from reprogate.guards.tar.records import record_facts
+from reprogate.guards.unicode import is_composed, is_utf8
 
 _LONG_NAMES = ([LONG_NAME], [LONG_LINK], [LONG_NAME, LONG_LINK], [LONG_LINK, LONG_NAME])
 _SPARSE_NAME = SPARSE_PREFIX + b"name"
@@ -96,8 +97,6 @@ def _sparse_name_facts(records: list[Record]) -> Iterator[Fact]:
 
 
 def _encoding_facts(records: list[Record], used: set[str]) -> Iterator[Fact]:
-    import unicodedata
-
     is_binary = Record(b"hdrcharset", b"BINARY") in records
     for key, value in records:
         if key not in (b"path", b"linkpath", _SPARSE_NAME):
@@ -106,7 +105,7 @@ def _encoding_facts(records: list[Record], used: set[str]) -> Iterator[Fact]:
             used.add(installers.BINARY_NAME)
             if not is_binary:
                 yield irregular("PAX name that is neither UTF-8 nor marked as binary", value)
-        elif not is_binary and not unicodedata.is_normalized("NFC", value.decode()):
+        elif not is_binary and not is_composed(value):
             yield Fact(f"{key.decode()} that libarchive composes", "in a PAX header")
 
 

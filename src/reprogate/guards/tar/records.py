@@ -7,6 +7,7 @@ from reprogate.archive.model import FILE, FOLDER, Entry, Fact, fingerprint
 from reprogate.archive.tar.extensions import SPARSE_PREFIX, TIME_KEYS, Record, as_xattr
 from reprogate.guards.facts import irregular
 from reprogate.guards.tar.fields import IDS, OWNER_NAME, TIMES
+from reprogate.guards.unicode import is_utf8
 
 # Too short to hold a header.
 _LONGEST_VALUE = 255
@@ -22,14 +23,6 @@ _DESKTOP_XATTR = (
 _OLD_NPM_NOTE = rb"NODETAR\.(?:blksize|blocks|depth|follow|type|ignoreFiles\.[0-9]+|package\.[ -<>-~]{1,100})"
 # They change what is installed, and cannot change where.
 _ATTRIBUTE = rb"SCHILY\.acl\.\w+|SCHILY\.fflags|RHT\.security\.selinux"
-
-
-def is_utf8(value: bytes) -> bool:
-    try:
-        value.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
 
 
 def _usual_time(value: bytes) -> bool:

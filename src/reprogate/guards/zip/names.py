@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reprogate.archive.model import Entry, Fact
 from reprogate.archive.zip.extra import UNICODE_PATH
 from reprogate.archive.zip.records import UTF8, Listed
+from reprogate.guards.unicode import is_composed
 from reprogate.guards.zip.extra import value_of
 from reprogate.guards.zip.fields import DOS, OLD_NTFS
 
@@ -19,10 +20,7 @@ def is_plain_name(name: bytes) -> bool:
 
 def link_facts(entry: Entry) -> Iterator[Fact]:
     """libarchive decodes a link's target by the name's UTF-8 mark, and then composes it."""
-    import unicodedata
-
-    text = entry.link.decode(errors="replace")
-    if entry.flags & UTF8 and unicodedata.normalize("NFC", text).encode() != entry.link:
+    if entry.flags & UTF8 and not is_composed(entry.link):
         yield Fact("link target that libarchive composes", "marked as UTF-8")
 
 
