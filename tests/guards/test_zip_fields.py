@@ -121,6 +121,17 @@ def test_libarchive_composes_the_target_of_a_link_that_is_marked_as_utf8(judge, 
     assert judge("a.zip", *pair).verdict == verdict
 
 
+@pytest.mark.parametrize(("before", "verdict"), [(60_000, "equivalent"), (65_536 - 75, "different")])
+def test_libarchive_cuts_a_compressed_link_at_the_end_of_what_it_has_read(judge, before, verdict):
+    filler = Member("filler", bytes(before), deflate=False)
+    links = (Member("l", b"policy.json.strict", mode=0o120777, deflate=deflate) for deflate in (False, True))
+    assert judge("a.zip", *(make_zip([filler, link]) for link in links)).verdict == verdict
+
+
+def test_libarchive_takes_a_backslash_for_a_separator_by_the_local_header(judge):
+    assert "backslash" in judge("a.zip", one("a\\b"), one("a\\b", local={"version": 0x0314})).text
+
+
 def test_mavens_mode_on_a_folder_is_erased(judge):
     assert judge("a.jar", one("d/", b"", mode=0o40755), one("d/", b"", mode=0xFFFF)).verdict == "equivalent"
 

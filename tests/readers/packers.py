@@ -185,6 +185,12 @@ def info_zip(folder):
     return _info_zip(folder, "--symlinks", "w", "w/file", "w/café", "w/symlink")
 
 
+def zip_with_odd_names(folder):
+    """Readers rewrite these by other fields: a backslash, and a link to a name that is not composed."""
+    _tree(folder, {"w\\file": TEXT}, {"symlink": "cafe\u0301"})
+    return _info_zip(folder, "-X", "--symlinks", "--no-wild", "w\\file", "symlink")
+
+
 def zip_with_descriptors(folder):
     _tree(folder, {"one": TEXT, "two": TEXT.upper()})
     return _info_zip(folder, "-X", "--force-descriptors", "one", "two")

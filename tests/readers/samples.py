@@ -81,6 +81,7 @@ SAMPLES = [
     Sample("static-library", "libw.a", packers.static_library, [_itself("ar")], ["GNU ar"]),
     Sample("zip", "w.zip", packers.info_zip, ZIP, ZIPS),
     Sample("zip-descriptors", "w.zip", packers.zip_with_descriptors, ZIP, ZIPS),
+    Sample("zip-odd-names", "w.zip", packers.zip_with_odd_names, ZIP, ZIPS),
     Sample("zip64", "w.zip", packers.zip64, ZIP, ZIPS),
     Sample("wheel", WHEEL_NAME, packers.wheel, WHEEL, [*ZIPS, "pip wheel"]),
     Sample("jar", "w.jar", packers.jar, JAR, [*ZIPS, "JarFile", "JarInputStream"]),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reprogate.archive.model import Entry, Fact
 from reprogate.archive.zip.extra import UNICODE_PATH
-from reprogate.archive.zip.records import UTF8, Listed
+from reprogate.archive.zip.records import UTF8, Listed, Local
 from reprogate.guards.unicode import is_composed
 from reprogate.guards.zip.extra import value_of
 from reprogate.guards.zip.fields import DOS, OLD_NTFS
@@ -24,11 +24,11 @@ def link_facts(entry: Entry) -> Iterator[Fact]:
         yield Fact("link target that libarchive composes", "marked as UTF-8")
 
 
-def name_facts(item: Listed, local_extra: bytes) -> Iterator[Fact]:
+def name_facts(item: Listed, local: Local, local_extra: bytes) -> Iterator[Fact]:
     header = item.header
     if _BACKSLASH in item.name:
-        # unzip takes it for a separator only if the entry was made on DOS.
-        yield Fact("backslash in the name", f"from system {header.host}")
+        # unzip takes it for a separator only if the entry was made on DOS, and libarchive if the local header says so.
+        yield Fact("backslash in the name", f"from system {header.host}, and locally {local.version_host}")
     if item.name.isascii():
         return
     is_marked = bool(header.flags & UTF8)

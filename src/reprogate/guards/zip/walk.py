@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise, repeat
 
 from reprogate.archive.content import holds_only_zeros, part
-from reprogate.archive.model import FOLDER, Archive, Entry, Fact, Span
+from reprogate.archive.model import FOLDER, STORED, SYMLINK, Archive, Entry, Fact, Span
 from reprogate.archive.zip.end import SATURATED as ALL_ONES
 from reprogate.archive.zip.end import End, read_end
 from reprogate.archive.zip.extra import SATURATED
@@ -48,6 +48,8 @@ def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
             after = _look_again(file, item, entry, readable, facts)
         else:
             after = entry.place + LOCAL_SIZE + len(entry.name) + packed
+        if entry.kind == SYMLINK and traits.method != STORED:
+            facts += sizes.cut_link_facts(entry.place, after, places[0])
         if entry.place not in following:
             last_end = after
         elif after != following[entry.place] and installers.GAPS not in readable:
@@ -73,7 +75,7 @@ def _look_again(file: Span, item: Listed, entry: Entry, readable: frozenset[str]
     if local.time != central.time:
         facts.append(irregular("two times in its two headers", f"{central.time:#x} and {local.time:#x}"))
     if not is_plain_name(item.name):
-        facts += name_facts(item, local_extra)
+        facts += name_facts(item, local, local_extra)
     if item.comment and not re.fullmatch(_USUAL_COMMENT, item.comment):
         facts.append(irregular("unusual comment of an entry", item.comment))
     if item.extra or local_extra:
