@@ -343,9 +343,10 @@ def dotted(names, dot="./"):
         ("b.tar", tar_member(".", type=tarfile.DIRTYPE) + make_tar(NPM_FILES), "only some of the names"),
         ("b.tar", tar_member("/", type=tarfile.DIRTYPE) + make_tar(NPM_FILES), "absolute name"),
         ("b.zip", make_zip({"begin 644 x\n" + name: data for name, data in NPM_FILES.items()}), "name of the root"),
+        ("b.tar", make_tar({f"x/{name}": data for name, data in NPM_FILES.items()}), "that npm drops"),
         ("b.zip", make_zip(dotted(NPM_FILES)), "in a zip"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_the_names_of_a_tree_are_spelled_alike(tmp_path, name, data, words):
     pair = write(tmp_path / "a.tgz", make_tgz(NPM_FILES)), write(tmp_path / name, data)

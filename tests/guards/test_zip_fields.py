@@ -1,5 +1,6 @@
 """Each field of a zip may hold what real packers write there, and nothing else."""
 
+import bz2
 import struct
 import zlib
 
@@ -130,6 +131,12 @@ def test_libarchive_cuts_a_compressed_link_at_the_end_of_what_it_has_read(judge,
 
 def test_libarchive_takes_a_backslash_for_a_separator_by_the_local_header(judge):
     assert "backslash" in judge("a.zip", one("a\\b"), one("a\\b", local={"version": 0x0314})).text
+
+
+def test_bsdtar_cannot_stream_bzip2_before_a_descriptor(judge):
+    method = {"method": 12}
+    late = one(packed=bz2.compress(SOURCE), local=method, central=method, late=True)
+    assert "streaming readers lack" in judge("a.zip", BASE, late).text
 
 
 def test_mavens_mode_on_a_folder_is_erased(judge):

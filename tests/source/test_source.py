@@ -7,7 +7,7 @@ import zlib
 
 import pytest
 
-from support.archives import make_tar, tar_member
+from support.archives import make_tar, make_tgz, make_zip, tar_member
 from support.command import committed, git, reprogate, tool, write
 from support.runner import TAG
 
@@ -290,6 +290,8 @@ def test_a_subfolder_cannot_pass_for_the_project_by_losing_its_root(tmp_path):
     options = "--git", repo, "--ref", "v1.0", "--sign", "none", "--allow-omitted"
     fixture = write(tmp_path / "fixture.tar", make_tar({"fixture/setup.py": b"1"}))
     assert "--source-subdir fixture" in reprogate("source", fixture, *options, code=2).output
+    zipped = write(tmp_path / "fixture.zip", make_zip({"fixture/setup.py": b"1"}))
+    assert "--source-subdir fixture" in reprogate("source", zipped, *options, code=2).output
     reprogate("source", fixture, *options, "--source-subdir", "fixture", code=0)
     reprogate("source", write(tmp_path / "docs.tar", make_tar({"docs/a.txt": b"2"})), *options, code=0)
 
@@ -304,3 +306,10 @@ def test_hard_links_count_against_the_limits_as_copies(tmp_path):
     reprogate(*options, code=0)
     for limit in "--max-metadata", "--max-size":
         assert limit in reprogate(*options, limit, "100K", code=2).output
+
+
+def test_leaving_out_package_json_does_not_free_an_npm_package_of_its_root(tmp_path):
+    files = {"index.js": b"1", "test/index.js": b"2"}
+    repo = committed(tmp_path / "repo", files | {"package.json": b"{}"})
+    options = "--git", repo, "--ref", "v1.0", "--sign", "none", "--allow-omitted"
+    assert "npm drops" in reprogate("source", write(tmp_path / "w.tgz", make_tgz(files)), *options, code=1).output

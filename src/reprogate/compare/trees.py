@@ -87,8 +87,13 @@ def overlap(entries: list[Entry], root: bytes, names: Container[bytes]) -> int:
     return sum(entry.kind != FOLDER and entry.name[len(root) :] in names for entry in entries)
 
 
-def as_tree(stored: Guarded, root: bytes, comments: str, folders: Container[bytes] = ()) -> Archive:
-    """What lies below `root`. `comments` matches the zip comments that are expected, and `folders` may be empty."""
+def as_tree(
+    stored: Guarded, root: bytes, comments: str, files: Container[bytes], folders: Container[bytes] = ()
+) -> Archive:
+    """What lies below `root`.
+
+    `comments` matches the zip comments that are expected. `files` and `folders` are those of the other side.
+    """
     archive = stored.package.archive
     entries, implied = [], {b""}
     for entry in entries_of(archive):
@@ -108,7 +113,7 @@ def as_tree(stored: Guarded, root: bytes, comments: str, folders: Container[byte
     for name, fact in sorted(stored.doubts):
         facts.append(fact._replace(what=f"{fact.what} ({fingerprint(name)})") if name else fact)
     facts += (item.as_fact() for item in sorted(stored.order) if item.is_irregular)
-    facts += tree_facts(stored.package, root)
+    facts += tree_facts(stored.package, root, files)
     return Archive(TREE, entries, facts=tuple(facts))
 
 
@@ -119,8 +124,9 @@ def two_trees(ours: Guarded, theirs: Guarded) -> tuple[Archive, Archive]:
     for our_root in islice(roots(a), 2):
         below = {entry.name[len(our_root) :] for entry in a}
         scores |= {(our_root, their_root): overlap(b, their_root, below) for their_root in islice(roots(b), 2)}
-    best = max(scores, key=lambda pair: (scores[pair], sum(map(bool, pair))))
-    return as_tree(ours, best[0], ANY_COMMIT), as_tree(theirs, best[1], ANY_COMMIT)
+    our_root, their_root = max(scores, key=lambda pair: (scores[pair], sum(map(bool, pair))))
+    our_names, their_names = ({e.name[len(root) :] for e in side} for side, root in ((a, our_root), (b, their_root)))
+    return as_tree(ours, our_root, ANY_COMMIT, their_names), as_tree(theirs, their_root, ANY_COMMIT, our_names)
 
 
 def applicable(selection: Selection) -> Selection:

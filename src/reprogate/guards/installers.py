@@ -6,6 +6,7 @@ An extension that is not listed for an installer is a fact, like any other byte 
 import re
 from typing import NamedTuple
 
+from reprogate.archive.model import Entry
 from reprogate.stabilize.interface import Package
 
 # Of tar.
@@ -86,10 +87,14 @@ def installers_of(package: Package) -> tuple[Installer, ...]:
         return _of_plain_zip(package)
     if package.archive.format != "tar":
         return (ANY,)
-    names = [entry.name for entry in package.archive.entries if entry.name.endswith(_MARKERS)]
-    marked = ((PIP, _PYTHON_FILE), (NPM, _NPM_FILE))
-    installers = [installer for installer, file in marked if any(re.fullmatch(file, name) for name in names)]
-    return tuple(installers) or (ANY,)
+    return marked_for(package.archive.entries) or (ANY,)
+
+
+def marked_for(entries: list[Entry]) -> tuple[Installer, ...]:
+    """Which of pip and npm would find a project among these names."""
+    names = [entry.name for entry in entries if entry.name.endswith(_MARKERS)]
+    marks = ((PIP, _PYTHON_FILE), (NPM, _NPM_FILE))
+    return tuple(installer for installer, file in marks if any(re.fullmatch(file, name) for name in names))
 
 
 def _of_plain_zip(package: Package) -> tuple[Installer, ...]:

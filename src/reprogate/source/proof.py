@@ -15,8 +15,8 @@ from reprogate.compare.result import DIFFERENT, ERROR, Comparison, Side, SourceP
 from reprogate.compare.sides import Loaded, Sides
 from reprogate.compare.verdict import Method, conclude, digests_of
 from reprogate.errors import ReprogateError
-from reprogate.guards.guard import Guarded, stabilize_and_guard
-from reprogate.guards.installers import NPM, PIP, installers_of
+from reprogate.guards.guard import stabilize_and_guard
+from reprogate.guards.installers import marked_for
 from reprogate.guards.order import substance
 from reprogate.source.commit import Listing
 from reprogate.source.export import is_export_of
@@ -75,7 +75,7 @@ def _prove(
         trees.roots(entries), key=lambda root: (trees.overlap(entries, root, listing.files), root.count(b"/") == 1)
     )
     listing.open_submodules({entry.name[len(root) :] for entry in entries if entry.kind != FOLDER})
-    tree = trees.as_tree(stored, root, commit, listing.folders)
+    tree = trees.as_tree(stored, root, commit, listing.files, listing.folders)
 
     url = request.url or repository.origin() or repository.work_tree.as_uri()
     left_out = [printable(path) for path, link in listing.submodules.items() if not link.is_ignored]
@@ -84,7 +84,7 @@ def _prove(
     )
     ours, theirs = _reconciled(listing, tree.entries, repository, request, proof, method)
     if proof.omitted and not root:
-        _refuse_subfolder_as_package(stored, entries)
+        _refuse_subfolder_as_package(entries)
     pair = Archive(trees.TREE, ours), tree._replace(entries=theirs)
     rebuilt, published = (Loaded(stabilize_and_guard(one, "", method.selection, scratch), scratch) for one in pair)
     conclude(result, Sides(rebuilt, published, "", method.selection))
@@ -97,10 +97,10 @@ def _prove(
         raise ReprogateError("No file of the archive was compared with the commit.", "Check the ref, and the rules.")
 
 
-def _refuse_subfolder_as_package(stored: Guarded, entries: list[Entry]) -> None:
+def _refuse_subfolder_as_package(entries: list[Entry]) -> None:
     """Installers drop an archive's only top folder, and would take some test fixture for the project."""
     _, *folders = trees.roots(entries)
-    if folders and {PIP, NPM}.intersection(installers_of(stored.package)):
+    if folders and marked_for(entries):
         folder = printable(folders[0].rstrip(b"/"))
         raise ReprogateError(
             f"The archive holds only the commit's folder {folder}, which installers would take for the project.",

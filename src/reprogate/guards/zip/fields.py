@@ -75,5 +75,7 @@ def _extension_facts(traits: ZipTraits, readable: frozenset[str]) -> Iterator[Fa
     is_rare = traits.method not in (STORED, DEFLATE)
     if is_rare and (installers.RARE_METHOD not in readable or traits.kind == SYMLINK):
         yield Fact("compression that its installer lacks", f"method {traits.method}")
+    elif is_rare and traits.local_flags & DESCRIPTOR:
+        yield Fact("compression that streaming readers lack before a data descriptor", f"method {traits.method}")
     if traits.method == STORED and traits.local_flags & DESCRIPTOR and installers.LATE_STORED not in readable:
         yield irregular("zip extension that its installer lacks", installers.LATE_STORED)
