@@ -97,6 +97,7 @@ AMBIGUOUS = [
     ("another record", with_records(("comment", "1 GNU.sparse.offset=5"))),
     ("another record", with_records(("SCHILY.xattr.user.a", "1 hdrcharset=x"))),
     ("GNU.sparse.name has the value", with_records(("GNU.sparse.name", ""))),
+    ("another record", with_records(("NODETAR.package.1 GNU.sparse.offset", 13))),
     ("after the start", make_tar([MAIN, pax_header([("comment", "a")], b"g"), OTHER])),
     ("padded length", make_tar([tar_member("PaxHeader", b"012 mtime=1\n", type=b"x"), MAIN, OTHER])),
 ]
@@ -189,3 +190,10 @@ def test_commons_compress_keeps_seven_bits_of_a_name(judge):
     assert (
         judge("a.tar", make_tar({"w/caf\u00e9": b""}), make_tar([header, tar_member("w/caf?")])).verdict == "equivalent"
     )
+
+
+def test_no_free_text_stands_beside_a_sparse_map(judge):
+    member = sparse_member("disk", "0.0")
+    records = [tuple(line.split(" ")[1].split("=")) for line in member[512:1024].decode().split("\n")[:-1]]
+    noted = pax_header([("comment", "text"), *records]) + member[1024:]
+    assert "beside a sparse map" in judge("a.tar", make_tar([member]), make_tar([noted])).text

@@ -24,10 +24,10 @@ _SYNTAX = {
 }
 _GLOBAL_KEYS = (b"comment", b"mtime", b"atime", b"ctime")
 # npm splits records at line ends, and Python searches the whole header for some keys.
-_SECOND_RECORD = (
+_holds_a_record = re.compile(
     rb"\n[^\n0-9]{0,3}[0-9]{1,9}.?(?:size|path|linkpath|type)|\n[^\S\n]*[+0-9]{1,20} [^\n=]+="
     rb"|[0-9] (?:GNU.sparse.\w{1,20}|hdrcharset)="
-)
+).search
 
 
 class Record(NamedTuple):
@@ -60,12 +60,10 @@ def parse_records(data: bytes) -> list[Record]:
 def checked_values(data: bytes, records: list[Record]) -> dict[bytes, bytes]:
     """By key. Only the keys of a sparse map may repeat."""
     refuse_hidden_zip(data, "a PAX header")
-    if data.count(b"\n") != len(records) or data.count(b"=") != len(records):
-        for key, value in records:
-            if b"\n" in key or re.search(_SECOND_RECORD, key + b"=" + value):
-                raise ambiguous("a PAX value holds what looks like another record")
     values: dict[bytes, bytes] = {}
     for key, value in records:
+        if b"\n" in key or _holds_a_record(key + b"=" + value):
+            raise ambiguous("a PAX key or value holds what looks like another record")
         if values.setdefault(key, value) != value and not key.startswith(SPARSE_PREFIX):
             raise ambiguous(f"PAX key {fingerprint(key)} has two values")
         if key in _SYNTAX and not _SYNTAX[key](value):

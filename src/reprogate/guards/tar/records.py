@@ -20,7 +20,7 @@ _DESKTOP_XATTR = (
     rb"|com\.apple\.(?!(?i:acl|system|decmpfs|rootless|ResourceFork)))[\w.:#-]{1,100}"
 )
 # Old versions of npm noted the state of their file walker.
-_OLD_NPM_NOTE = rb"NODETAR\.(?:blksize|blocks|depth|follow|type|ignoreFiles\.[0-9]+|package\.[ -<>-~]{1,100})"
+_OLD_NPM_NOTE = rb"NODETAR\.(?:blksize|blocks|depth|follow|type|ignoreFiles\.[0-9]+|package\.[!-<>-~]{1,100})"
 # They change what is installed, and cannot change where.
 _ATTRIBUTE = rb"SCHILY\.acl\.\w+|SCHILY\.fflags|RHT\.security\.selinux"
 
@@ -56,14 +56,19 @@ _USUAL: dict[bytes, Callable[[bytes], bool]] = {
     b"comment": _usual_text,
     b"hdrcharset": lambda value: value == b"BINARY",
 }
+_BESIDE_A_MAP = _USUAL.keys() - {b"comment"}
 
 
 def record_facts(records: list[Record], entry: Entry) -> Iterator[Fact]:
     """The reader has checked the keys of a sparse map."""
     erased = 0
+    is_sparse = any(record.key.startswith(SPARSE_PREFIX) for record in records)
     for record in records:
         key, value = record
-        if key in _USUAL:
+        if is_sparse and key not in _BESIDE_A_MAP and not key.startswith(SPARSE_PREFIX):
+            # Python looks for a map's records in all the header's text, so none of that is free.
+            yield irregular(f"PAX key {fingerprint(key)} beside a sparse map", value)
+        elif key in _USUAL:
             if not _USUAL[key](value):
                 yield irregular(f"unusual PAX value of {key.decode()}", value)
         elif not key.startswith(SPARSE_PREFIX):
