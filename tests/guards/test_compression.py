@@ -14,6 +14,7 @@ TAR = make_tar({"main.py": SOURCE})
 TWO = make_tar({"main.py": SOURCE, "later": b"1"})
 GZIP, ZSTD = make_gzip(TAR), zstd.compress(TAR)
 BZIP2 = bz2.compress(b"short")
+BGZIP_END = b"\x1f\x8b\x08\4\0\0\0\0\0\xff\6\0BC\2\0\x1b\0\3" + bytes(9)
 AR = make_ar({"a.o/": b"odd"})
 
 
@@ -40,7 +41,7 @@ def xz_with_unknown_check():
 
 USUAL = [
     ("a.tgz", GZIP, gzip_with(8 | 16, b"dist/a.tar\0A comment\0", level=2, system=19)),
-    ("a.tgz", GZIP, as_bgzip()),
+    ("a.tgz", GZIP, as_bgzip() + BGZIP_END),
     ("a.tzst", ZSTD, as_pzstd()),
     ("a.txz", lzma.compress(TAR), lzma.compress(TAR, check=lzma.CHECK_SHA256)),
 ]
@@ -53,6 +54,7 @@ UNUSUAL = [
     ("extra field", "a.tgz", GZIP, as_bgzip(error=1)),
     ("several compressed members", "a.tgz", make_gzip(TWO), make_gzip(TWO[:1536]) + make_gzip(TWO[1536:])),
     ("several compressed members", "a.txz", lzma.compress(TWO), lzma.compress(TWO[:1600]) + lzma.compress(TWO[1600:])),
+    ("only gzip member", "a.tgz", GZIP, as_bgzip()),
     ("empty compressed member", "a.tgz", GZIP, make_gzip(b"") + GZIP),
     ("zeros after the end", "a.tgz", GZIP, make_gzip(TAR[:-1024]) + bytes(4)),
     ("zeros after the end", "a.txz", lzma.compress(TAR), lzma.compress(TAR) + bytes(3)),

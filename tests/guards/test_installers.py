@@ -96,6 +96,7 @@ def gem_with_two_checksum_lists():
 
 
 SDIST = make_tar({"w/PKG-INFO": b"", "w/test.zip": make_zip({"setup.py": TAMPERED})})
+MONOREPO = make_tar({"w/python/setup.py": b"", "w/test.zip": make_zip({"setup.py": TAMPERED})})
 WITH_FOLDER = {"widget/": b""} | wheel_files()
 HARMLESS = {
     "a control script's group may write": ("a.deb", deb(), deb(mode=0o775)),
@@ -123,6 +124,7 @@ BLOCKED = [
     ("global PAX header", "a.crate", make_tgz([INSIDE]), make_tgz([pax_header([("comment", "a")], b"g"), INSIDE])),
     ("several compressed members", "a.tgz", make_gzip(SDIST), make_gzip(SDIST[:512]) + make_gzip(SDIST[512:])),
     ("pip takes the file", "a.tgz", make_gzip(SDIST), make_gzip(SDIST, level=0)),
+    ("pip takes the file", "a.tgz", make_gzip(MONOREPO), make_gzip(MONOREPO, level=0)),
     ("last one wins", *wheels("w-1.data/purelib/x.py", "w-1.data/platlib/x.py")),
     ("last one wins", *wheels("x.py", "other.data/purelib/x.py")),
     ("last one wins", *wheels("w-1.data/scripts/x", "w-1.data/data/bin/x")),

@@ -7,7 +7,7 @@ import zlib
 
 import pytest
 
-from support.archives import make_tar, make_tgz, make_zip, tar_member
+from support.archives import make_gzip, make_tar, make_tgz, make_zip, tar_member
 from support.command import committed, git, reprogate, tool, write
 from support.runner import TAG
 
@@ -313,3 +313,11 @@ def test_leaving_out_package_json_does_not_free_an_npm_package_of_its_root(tmp_p
     repo = committed(tmp_path / "repo", files | {"package.json": b"{}"})
     options = "--git", repo, "--ref", "v1.0", "--sign", "none", "--allow-omitted"
     assert "npm drops" in reprogate("source", write(tmp_path / "w.tgz", make_tgz(files)), *options, code=1).output
+
+
+def test_leaving_out_pyproject_toml_does_not_free_an_sdist_of_pips_guards(tmp_path):
+    fixture = make_zip({"setup.py": b"1"})
+    repo = committed(tmp_path / "repo", {"pyproject.toml": "", "fixture.zip": fixture})
+    archive = write(tmp_path / "w.tar.gz", make_gzip(make_tar({"w/fixture.zip": fixture}), level=0))
+    options = "--git", repo, "--ref", "v1.0", "--sign", "none", "--allow-omitted"
+    assert "pip takes the file" in reprogate("source", archive, *options, code=1).output

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import islice
 
 from reprogate.archive.content import Scratch
@@ -22,12 +22,12 @@ ANY_COMMIT = "[0-9a-f]{40}|[0-9a-f]{64}"
 _DEEPEST_ROOT = 8
 
 
-def as_stored(archive: Archive, file_name: str, scratch: Scratch) -> Guarded:
+def as_stored(archive: Archive, file_name: str, scratch: Scratch, expected: Iterable[bytes] = ()) -> Guarded:
     """The archive with nothing rewritten, and what the guards find in it. A tree keeps those findings."""
     # In a tree, each hard link is a copy that may be read again.
     sizes = {entry.name: entry.size for entry in archive.entries if entry.kind == FILE}
     scratch.budget.spend(sum(sizes.get(e.link, 0) for e in archive.entries if e.kind == HARD_LINK))
-    return guard(Package(file_name, kind_of(file_name, archive), archive), scratch)
+    return guard(Package(file_name, kind_of(file_name, archive), archive), scratch, expected)
 
 
 def entries_of(archive: Archive) -> list[Entry]:

@@ -75,6 +75,8 @@ def _of_member(archive: Archive, member: Member, following: Member | None, limit
     if archive.compression == "gzip":
         header = read_gzip_header(Cursor(raw_chunks(data)), limits)
         yield from _gzip_facts(header, data)
+        if header.extra and len(archive.members) == 1:
+            yield Fact("extra field in the only gzip member", "one, at which Python fails when it reads from a pipe")
         may_be_empty |= bool(header.extra) and not following and data.length == _BGZIP_END
     elif archive.compression == "xz" and head[_XZ_CHECK_AT] not in _XZ_CHECKS:
         yield irregular("unusual check in the xz header", head[_XZ_CHECK_AT])

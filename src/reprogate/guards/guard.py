@@ -1,6 +1,6 @@
 """Run every guard over a stabilized package. Only what comes out of here can be compared."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -46,9 +46,10 @@ def stabilize_and_guard(archive: Archive, name: str, selection: Selection, scrat
     return guard(stabilize(archive, name, selection, scratch, depth), scratch)
 
 
-def guard(package: Package, scratch: Scratch) -> Guarded:
+def guard(package: Package, scratch: Scratch, expected: Iterable[bytes] = ()) -> Guarded:
+    """`expected` are the files of a commit. An archive must not escape its installer's guards by leaving some out."""
     inner = {name: _guard_inner(name, packages, scratch) for name, packages in package.inner.items()}
-    readers = installers_of(package)
+    readers = installers_of(package, expected)
     # A tree has no headers. Its entries keep the facts of the archive that it was made from.
     if package.archive.format != "tree":
         _attach(_header_facts(package, readers, scratch), package)
@@ -107,7 +108,7 @@ def _header_facts(package: Package, readers: tuple[Installer, ...], scratch: Scr
         from reprogate.guards.compression import compression_facts
 
         found.of_archive.extend(compression_facts(archive, readable, scratch.budget.limits))
-    if installers.PIP in readers:
+    if installers.PIP in readers or (archive.format == "tar" and installers.has_python_project(package)):
         found.of_archive.extend(zip_reading_facts(archive.file))
     return found
 

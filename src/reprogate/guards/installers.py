@@ -4,9 +4,10 @@ An extension that is not listed for an installer is a fact, like any other byte 
 """
 
 import re
+from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
-from reprogate.archive.model import Entry
 from reprogate.stabilize.interface import Package
 
 # Of tar.
@@ -79,22 +80,28 @@ _NPM_FILE = rb"[^/]*/(?:\.?/)*package\.json"
 _MARKERS = (b"PKG-INFO", b"setup.py", b"pyproject.toml", b"package.json")
 
 
-def installers_of(package: Package) -> tuple[Installer, ...]:
-    """A tar can be a package for both pip and npm."""
+def installers_of(package: Package, expected: Iterable[bytes] = ()) -> tuple[Installer, ...]:
+    """A tar can be a package for both pip and npm. `expected` are the files that it is meant to hold below its root."""
     if package.kind in _BY_KIND:
         return (_BY_KIND[package.kind],)
     if package.archive.format == "zip":
         return _of_plain_zip(package)
     if package.archive.format != "tar":
         return (ANY,)
-    return marked_for(package.archive.entries) or (ANY,)
+    own = (entry.name for entry in package.archive.entries)
+    return marked_for(chain(own, (b"root/" + name for name in expected))) or (ANY,)
 
 
-def marked_for(entries: list[Entry]) -> tuple[Installer, ...]:
+def marked_for(names: Iterable[bytes]) -> tuple[Installer, ...]:
     """Which of pip and npm would find a project among these names."""
-    names = [entry.name for entry in entries if entry.name.endswith(_MARKERS)]
+    names = [name for name in names if name.endswith(_MARKERS)]
     marks = ((PIP, _PYTHON_FILE), (NPM, _NPM_FILE))
     return tuple(installer for installer, file in marks if any(re.fullmatch(file, name) for name in names))
+
+
+def has_python_project(package: Package) -> bool:
+    """At any depth, since pip can be told to install a subfolder."""
+    return any(entry.name.endswith((b"/setup.py", b"/pyproject.toml")) for entry in package.archive.entries)
 
 
 def _of_plain_zip(package: Package) -> tuple[Installer, ...]:

@@ -69,7 +69,7 @@ def _prove(
     scratch.budget = Budget(method.limits)
     subdirectory = "/".join(part for part in request.subdirectory.split("/") if part not in ("", "."))
     listing = Listing(repository, commit, os.fsencode(subdirectory), scratch)
-    stored = trees.as_stored(archive, name, scratch)
+    stored = trees.as_stored(archive, name, scratch, listing.files)
     entries = trees.entries_of(archive)
     root = max(
         trees.roots(entries), key=lambda root: (trees.overlap(entries, root, listing.files), root.count(b"/") == 1)
@@ -100,7 +100,7 @@ def _prove(
 def _refuse_subfolder_as_package(entries: list[Entry]) -> None:
     """Installers drop an archive's only top folder, and would take some test fixture for the project."""
     _, *folders = trees.roots(entries)
-    if folders and marked_for(entries):
+    if folders and marked_for(entry.name for entry in entries):
         folder = printable(folders[0].rstrip(b"/"))
         raise ReprogateError(
             f"The archive holds only the commit's folder {folder}, which installers would take for the project.",
