@@ -197,3 +197,11 @@ def test_no_free_text_stands_beside_a_sparse_map(judge):
     records = [tuple(line.split(" ")[1].split("=")) for line in member[512:1024].decode().split("\n")[:-1]]
     noted = pax_header([("comment", "text"), *records]) + member[1024:]
     assert "beside a sparse map" in judge("a.tar", make_tar([member]), make_tar([noted])).text
+
+
+def test_slashes_may_follow_a_names_nul_only_where_go_cuts_a_long_name(judge):
+    name = "d" * 98 + "//file"
+    by_go = make_tar([pax_header([("path", name)]), bent(tar_member("d" * 98), 99, b"/")])
+    assert judge("a.tar", make_tar({name: b""}), by_go).verdict == "equivalent"
+    split = tar_member("d" * 99 + "/x.rb", format=tarfile.USTAR_FORMAT)
+    assert "name field" in judge("a.tar", make_tar([split]), make_tar([bent(split, 5, b"/" * 95)])).text

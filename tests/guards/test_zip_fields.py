@@ -122,11 +122,21 @@ def test_libarchive_composes_the_target_of_a_link_that_is_marked_as_utf8(judge, 
     assert judge("a.zip", *pair).verdict == verdict
 
 
-@pytest.mark.parametrize(("before", "verdict"), [(60_000, "equivalent"), (65_536 - 75, "different")])
+@pytest.mark.parametrize(
+    ("before", "verdict"), [(60_000, "equivalent"), (65_536 - 75, "different"), (99_000, "different")]
+)
 def test_libarchive_cuts_a_compressed_link_at_the_end_of_what_it_has_read(judge, before, verdict):
     filler = Member("filler", bytes(before), deflate=False)
     links = (Member("l", b"policy.json.strict", mode=0o120777, deflate=deflate) for deflate in (False, True))
     assert judge("a.zip", *(make_zip([filler, link]) for link in links)).verdict == verdict
+
+
+def test_two_zips_with_a_late_compressed_link_must_be_laid_out_alike(judge):
+    def pack(**filler):
+        return make_zip([Member("filler", bytes(99_000), deflate=False, **filler), Member("l", b"x", mode=0o120777)])
+
+    assert judge("a.zip", pack(), pack(time=1)).verdict == "equivalent"
+    assert "cut short" in judge("a.zip", pack(extra=extra_field(0xD935, bytes(12))), pack(late=True)).text
 
 
 def test_libarchive_takes_a_backslash_for_a_separator_by_the_local_header(judge):

@@ -74,7 +74,9 @@ def _header_facts(extensions: list[Extension], plain: bytes, entry: Entry, reada
         if not extensions or (installers.PAX in readable and is_pythons_exact_time(extensions, plain)):
             return []
 
-    facts = [_unusual(field, plain) for field in spelling.unusual if not _is_cut_by_go(field, plain, entry)]
+    facts = [
+        _unusual(field, plain) for field in spelling.unusual if not (extensions and _is_cut_by_go(field, plain, entry))
+    ]
     used = set(spelling.extensions) | ({installers.UNTYPED_FOLDER} if is_untyped_folder else set())
     for extension in extensions:
         spelling = spelling_of(extension.block)
@@ -100,7 +102,15 @@ def _is_cut_by_go(field: Field, plain: bytes, entry: Entry) -> bool:
         return False
     kept, _, after = plain[field.place].partition(b"\0")
     real = entry.name if field is NAME else entry.link
-    return bool(kept) and not after.strip(b"/") and len(real) > len(plain[field.place])
+    # Only where an extended header replaces the field.
+    is_replaced = real.startswith(kept + b"/") or not real.isascii()
+    return (
+        bool(kept)
+        and is_replaced
+        and not plain[header.PREFIX.start]
+        and not after.strip(b"/")
+        and len(real) > header.NAME.stop
+    )
 
 
 def _is_copied_link(field: Field, extension: Extension, entry: Entry) -> bool:

@@ -12,8 +12,6 @@ from reprogate.guards.zip.extra import value_of
 
 _MAGICS = (DESCRIPTOR_MAGIC, LOCAL_MAGIC, CENTRAL_MAGIC)
 _WIDTH = 8
-# libarchive reads a file in pieces of 64 KiB, or of a multiple.
-_READ = 64 << 10
 _TIGHT_GROWTH, _GROWTH = 24, 1024
 # Python starts to use zip64 at half of what the narrow fields hold.
 NEEDS_ZIP64 = 2**31 - 1
@@ -24,12 +22,6 @@ def is_usual_growth(entry: Entry, packed: int) -> bool:
     # libarchive gives up on a link that is padded, and passes over a folder's data without reading it.
     is_tight = entry.kind == SYMLINK or not entry.size
     return packed - entry.size <= (_TIGHT_GROWTH if is_tight else entry.size // 4 + _GROWTH)
-
-
-def cut_link_facts(start: int, end: int, first: int) -> Iterator[Fact]:
-    """libarchive inflates only as much of a link's target as it has read. `first` is the first entry's offset."""
-    if any((start - origin) // _READ != (end - 1 - origin) // _READ for origin in (0, first)):
-        yield irregular("compressed symlink that libarchive may cut short", f"from offset {start:,} to {end:,}")
 
 
 def zip64_facts(item: Listed, local: Local, local_extra: bytes, readable: frozenset[str]) -> Iterator[Fact]:

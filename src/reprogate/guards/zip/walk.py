@@ -12,7 +12,7 @@ from reprogate.archive.zip.extra import SATURATED
 from reprogate.archive.zip.reader import signing_block
 from reprogate.archive.zip.records import DESCRIPTOR, LOCAL_SIZE, Listed, read_descriptor, read_directory, read_local
 from reprogate.guards import installers
-from reprogate.guards.facts import HeaderFacts, as_content, bounded, irregular
+from reprogate.guards.facts import HeaderFacts, as_content, bounded, digest_of, irregular
 from reprogate.guards.permissions import PRIVILEGES
 from reprogate.guards.second_reading import other_format_facts
 from reprogate.guards.zip import sizes
@@ -23,6 +23,8 @@ from reprogate.guards.zip.names import is_plain_name, link_facts, name_facts
 _USUAL_COMMENT = rb"[ -~]{0,255}"
 # bsdtar fills its last block of 10,240 bytes. libarchive looks for the end record in the last 16 KiB only.
 _MOST_ZEROS, _SEARCHED = 10_239, 16_000
+# How much of a file libarchive reads at first.
+_FIRST_READ = 64 << 10
 _ZIP64_VERSIONS = (20, 45)
 
 
@@ -32,7 +34,7 @@ def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
     places = sorted(entry.place for entry in archive.entries)
     following = dict(pairwise(places))
     last_end = end.start
-    of_entries = {}
+    of_entries, layout = {}, ""
     pairs = list(zip(archive.entries, archive.traits, strict=True))
     # Most zips have no entry that needs a second look at its headers.
     needs_more = [traits.has_more or not is_plain_name(entry.name) for entry, traits in pairs]
@@ -48,8 +50,10 @@ def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
             after = _look_again(file, item, entry, readable, facts)
         else:
             after = entry.place + LOCAL_SIZE + len(entry.name) + packed
-        if entry.kind == SYMLINK and traits.method != STORED:
-            facts += sizes.cut_link_facts(entry.place, after, places[0])
+        if entry.kind == SYMLINK and traits.method != STORED and after > _FIRST_READ:
+            # libarchive inflates only as much of the target as it has read, and all that comes before decides that.
+            layout = layout or _layout_of(archive)
+            facts.append(irregular("compressed symlink that libarchive may cut short", f"in the layout {layout}"))
         if entry.place not in following:
             last_end = after
         elif after != following[entry.place] and installers.GAPS not in readable:
@@ -66,6 +70,11 @@ def zip_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
         *other_format_facts(file, before),
     ]
     return HeaderFacts(of_archive, of_entries)
+
+
+def _layout_of(archive: Archive) -> str:
+    """A digest of where every header, content and descriptor lies."""
+    return digest_of(sorted((e.place, e.name, e.packing, e.flags & DESCRIPTOR) for e in archive.entries))[:32]
 
 
 def _look_again(file: Span, item: Listed, entry: Entry, readable: frozenset[str], facts: list[Fact]) -> int:
