@@ -4,6 +4,7 @@ from functools import partial
 import pytest
 
 from support.archives import Member, make_tar, make_zip, tar_member
+from support.command import tool
 
 BYSTANDER = tar_member("bystander", b"0")
 
@@ -99,3 +100,15 @@ def test_two_encodings_can_spell_one_name(judge):
     assert "order" in judge("a.zip", make_zip(rivals), make_zip(rivals[::-1])).text
     unmarked = [Member("\u65e5".encode(), b"1"), Member("\u672c".encode(), b"2")]
     assert judge("a.zip", make_zip(unmarked), make_zip(unmarked[::-1])).verdict == "equivalent"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "verdict"),
+    [("\u0430", "\u0431", "different"), ("c++", "c\u00fc", "different"), ("\u00e9", "\u00e8", "equivalent")],
+    ids=range(3),
+)
+def test_order_counts_among_names_that_unzip_takes_for_the_same_dos_text(judge, tmp_path, first, second, verdict):
+    members = [Member(name, name.encode(), central={"host": 0, "attributes": 0}) for name in (first, second)]
+    assert judge("a.jar", make_zip(members), make_zip(members[::-1])).verdict == verdict
+    tool("unzip", "-qo", "-d", tmp_path / "out", tmp_path / "rebuilt/a.jar", env={"LC_ALL": "C.UTF-8"})
+    assert len(list((tmp_path / "out").iterdir())) == (1 if verdict == "different" else 2)

@@ -11,7 +11,7 @@ from reprogate.guards import installers
 from reprogate.guards.facts import WHOLE, digest_of
 from reprogate.guards.installers import Installer
 from reprogate.guards.order import Constraint, constraints, whole_order
-from reprogate.guards.unicode import is_utf8
+from reprogate.guards.unicode import DOS_TEXT, as_dos_text, is_utf8
 from reprogate.stabilize.interface import Package
 
 _WHEEL_DATA = rb"(?s)[^/]*\.data/([^/]+)/(.*)"
@@ -44,6 +44,9 @@ def _in_this_order(entries: list[Entry], package: Package, readers: tuple[Instal
     if _has_unsure_names(entries, package.archive.format):
         # Whatever becomes of the other bytes, names that differ in their ASCII stay apart.
         yield from constraints(entries, [landing(entry.name.translate(None, _NOT_ASCII)) for entry in entries])
+    if any(map(_is_dos_text, filter(attrgetter("facts"), entries))):
+        names = (as_dos_text(entry.name) if _is_dos_text(entry) else entry.name for entry in entries)
+        yield from constraints(entries, list(map(landing, names)))
     if installers.NPM in readers:
         yield from _only_new(list(_npm(entries)), as_extracted)
     if package.kind == "gem":
@@ -64,6 +67,10 @@ def _has_unsure_names(entries: list[Entry], format: str) -> bool:
     foreign = [entry for entry in entries if not entry.name.isascii()]
     has_two_encodings = format == "zip" and len({entry.flags & UTF8 for entry in foreign}) > 1
     return has_two_encodings or not all(is_utf8(entry.name) for entry in foreign)
+
+
+def _is_dos_text(entry: Entry) -> bool:
+    return any(fact.what == DOS_TEXT for fact in entry.facts)
 
 
 def _only_new(found: list[Constraint], known: list[Constraint]) -> Iterator[Constraint]:

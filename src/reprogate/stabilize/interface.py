@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from reprogate.archive.model import Archive, Entry, make_entry, make_span
@@ -36,21 +37,24 @@ class Package:
         self.rewritten: list[tuple[Stabilizer, Entry]] = []
 
     def __getstate__(self) -> dict[str, Any]:
-        """For another process, once the guards have run. Plain tuples pickle several times faster."""
+        """For another process, once the guards have run. Plain columns pickle several times faster."""
         originals = self.archive.entries
+        columns = [list(map(itemgetter(field), originals)) for field in range(len(Entry._fields))]
+        columns[_CONTENT] = list(map(tuple, columns[_CONTENT]))
         # Most entries are in both lists.
         positions = {id(entry): index for index, entry in enumerate(originals)}
         return {
             **{key: getattr(self, key) for key in ("name", "kind", "place", "inner", "steps")},
             "archive": self.archive._replace(entries=[], at_hand=None),
-            "fields": [(*entry[:_CONTENT], tuple(entry.content), *entry[_CONTENT + 1 :]) for entry in originals],
+            "columns": columns,
             "entries": [positions.get(id(entry), entry) for entry in self.entries],
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         originals = state["archive"].entries
-        for fields in state.pop("fields"):
-            originals.append(make_entry((*fields[:_CONTENT], make_span(fields[_CONTENT]), *fields[_CONTENT + 1 :])))
+        columns = state.pop("columns")
+        columns[_CONTENT] = map(make_span, columns[_CONTENT])
+        originals += map(make_entry, zip(*columns, strict=True))
         entries = [originals[item] if isinstance(item, int) else item for item in state["entries"]]
         vars(self).update(state, entries=entries)
 

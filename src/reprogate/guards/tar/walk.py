@@ -33,24 +33,26 @@ def tar_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
         block = read_part(stream, 0, BLOCK)
         of_archive += _global_facts(Extension(block, read_part(stream, BLOCK, number(block[header.SIZE]))), readable)
     ends = [entry.place for entry in entries[1:]] + [archive.end]
+    # An entry's padding and the next header are read together.
+    first = read_part(stream, entries[0].place, BLOCK) if entries else b""
     for entry, end in zip(entries, ends, strict=False):
-        extensions, plain = _headers(stream, entry.place)
+        extensions, plain = _headers(stream, entry.place, first)
         facts = _header_facts(extensions, plain, entry, readable)
         if not is_ordinary(entry.mode) or entry.kind in _DEVICES:
             facts += _privilege_facts(entry, plain)
-        if padding := -_stored_size(entry, plain) % BLOCK:
-            data = read_part(stream, end - padding, padding)
-            if not ZEROS.startswith(data):
-                facts.append(Fact("bytes in the padding after its content", fingerprint(data.rstrip(b"\0"))))
+        length = -_stored_size(entry, plain) % BLOCK
+        following = read_part(stream, end - length, length + (BLOCK if end < archive.end else 0))
+        padding, first = following[:length], following[length:]
+        if not ZEROS.startswith(padding):
+            facts.append(Fact("bytes in the padding after its content", fingerprint(padding.rstrip(b"\0"))))
         if facts:
             of_entries[entry.place] = bounded(sorted(set(facts)))
     return HeaderFacts(of_archive, of_entries)
 
 
-def _headers(stream: Span, at: int) -> tuple[list[Extension], bytes]:
-    """An entry's extended headers, and its plain one."""
+def _headers(stream: Span, at: int, block: bytes) -> tuple[list[Extension], bytes]:
+    """An entry's extended headers, and its plain one. `block` is the first of them."""
     extensions = []
-    block = read_part(stream, at, BLOCK)
     while block[header.KIND] in header.EXTENSIONS:
         size = number(block[header.SIZE])
         padded = size + -size % BLOCK
@@ -63,7 +65,7 @@ def _headers(stream: Span, at: int) -> tuple[list[Extension], bytes]:
 def _stored_size(entry: Entry, plain: bytes) -> int:
     """A sparse file stores less than its size. The plain header is wrong only for sizes that it cannot hold."""
     size = number(plain[header.SIZE])
-    return entry.size if size in (0, header.LARGEST_OCTAL) and entry.size > header.LARGEST_OCTAL else size
+    return entry.size if entry.size > header.LARGEST_OCTAL and size in (0, header.LARGEST_OCTAL) else size
 
 
 def _header_facts(extensions: list[Extension], plain: bytes, entry: Entry, readable: frozenset[str]) -> list[Fact]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reprogate.archive.model import Entry, Fact
 from reprogate.archive.zip.extra import UNICODE_PATH
 from reprogate.archive.zip.records import UTF8, Listed, Local
-from reprogate.guards.unicode import is_composed
+from reprogate.guards.unicode import DOS_TEXT, is_composed
 from reprogate.guards.zip.extra import value_of
 from reprogate.guards.zip.fields import DOS, OLD_NTFS
 
@@ -43,4 +43,4 @@ def name_facts(item: Listed, local: Local, local_extra: bytes) -> Iterator[Fact]
         is_kept = [path or (is_marked and bool(extra)) for path, extra in zip(has_path, extras, strict=True)]
         if not all(is_kept):
             odd = f", PKZIP {header.made_by}, {header.attributes:#x}" if header.made_by in _ODD_PKZIP else ""
-            yield Fact("name that unzip takes for DOS text", f"in {is_kept.count(False)} of its headers {is_kept}{odd}")
+            yield Fact(DOS_TEXT, f"in {is_kept.count(False)} of its headers {is_kept}{odd}")
