@@ -45,6 +45,9 @@ EXTENSIONS = frozenset((PAX, GLOBAL, LONG_NAME, LONG_LINK))
 LARGEST_OCTAL = 8**11 - 1
 
 _OCTAL = re.compile(rb" *([0-7]*)[ \0]*")
+# What Python's `strip` takes for white space.
+_SPACES = b" \t\n\v\f\r\x1c\x1d\x1e\x1f"
+_LENIENT_OCTAL = re.compile(rb"[\0%b]*([+-]?(?:0[oO])?[0-7]+)(?:[\0%b]|\Z)" % (_SPACES, _SPACES))
 
 
 def text(field: bytes) -> bytes:
@@ -85,12 +88,27 @@ def is_header(block: bytes) -> bool:
 
 
 def could_be_header(block: bytes) -> bool:
-    """Whether the most lenient reader would take it for one. Python allows signs, underscores and base 256."""
+    """Whether the most lenient reader would take it for one."""
+    if len(block) != BLOCK:
+        return False
     field = block[CHECKSUM]
-    readings = {int(digits, 8) for digits in re.findall(rb"[0-7]+", field.replace(b"_", b""))}
-    if field[:1] >= b"\x80":
+    unsigned, signed = _sums(block)
+    # npm reads digits whatever follows them, and sums unsigned bytes alone. Any digits would not do for the
+    # signed sum: that of compressed data lies near zero, so honest files would meet it by chance.
+    any_digits = {int(digits, 8) for digits in re.findall(rb"[0-7]+", field)}
+    return unsigned in any_digits or not _lenient_readings(field).isdisjoint((unsigned, signed))
+
+
+def _lenient_readings(field: bytes) -> set[int]:
+    """Python allows signs, underscores and base 256. To most readers, a blank field is zero."""
+    readings = set()
+    if match := _LENIENT_OCTAL.match(field.replace(b"_", b"")):
+        readings.add(int(match[1], 8))
+    if not text(field).strip(_SPACES):
+        readings.add(0)
+    if field[0] >= 0x80:
         readings |= {int.from_bytes(field[1:]), int.from_bytes(field, signed=True)}
-    return not readings.isdisjoint(_sums(block))
+    return readings
 
 
 def _sums(block: bytes) -> tuple[int, ...]:
