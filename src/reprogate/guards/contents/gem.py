@@ -12,6 +12,7 @@ from reprogate.guards.contents.checksums import is_digest_of
 from reprogate.guards.contents.interface import Check, Erasing
 from reprogate.guards.installers import RUBYGEMS
 from reprogate.stabilize import gem, properties
+from reprogate.stabilize.gem_yaml import Node
 from reprogate.stabilize.interface import Stabilizer
 
 _LARGEST_CHECKSUMS = 4096
@@ -24,7 +25,11 @@ _DAY = r"(19|20)\d\d-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
 _DATE = _DAY + r"( ([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,9})? (Z|[-+](0\d|1[0-4]):[0-5]\d))?"
 _VERSION = r"\d{1,3}(\.[0-9a-z]{1,20}){0,8}"
 # Comments and directives, control characters, Unicode's other line ends and its byte order mark.
-_NEVER_WRITTEN = rb"\n[#%]| !!null \n|[\0-\x09\x0b-\x1f]|\xc2\x85|\xe2\x80[\xa8\xa9]|\xef\xbb\xbf"
+_NEVER_WRITTEN = rb"\n[#%]|[\0-\x09\x0b-\x1f]|\xc2\x85|\xe2\x80[\xa8\xa9]|\xef\xbb\xbf"
+# RubyGems edits these before it parses the text, even between quotes.
+_EDITED = rb" !!null \n|\ndate: [-\d]+ [\d:]+\.\d+Z"
+_KEYWORDS = frozenset(("null", "yes", "no", "true", "false", "on", "off"))
+_LONGEST_KEYWORD = 5
 
 
 def _false_checksums(erasing: Erasing) -> Iterator[Fact]:
@@ -90,9 +95,25 @@ def _unlike(key: str, shape: str) -> Check:
 
 
 def _not_as_ruby_writes(erasing: Erasing) -> Iterator[Fact]:
-    """RubyGems edits the text before it parses it, and YAML libraries differ on what Ruby's never writes."""
-    if not erasing.data.startswith(b"--- !ruby/object:") or re.search(_NEVER_WRITTEN, erasing.data):
-        yield Fact("specification in a style that Ruby does not write", fingerprint(erasing.data))
+    """YAML libraries differ on what Ruby's never writes."""
+    data = erasing.data
+    _, root = gem.read_specification(data)
+    if (
+        not data.startswith(b"--- !ruby/object:")
+        or re.search(_NEVER_WRITTEN, data)
+        or re.search(_EDITED, data)
+        or (root and _hides_keyword(root))
+    ):
+        yield Fact("specification in a style that Ruby does not write", fingerprint(data))
+
+
+def _hides_keyword(node: Node) -> bool:
+    """Whether quotes that are erased decide a type. Ruby tries each line of a short value, and unfolds ligatures."""
+    value = node.value
+    is_odd = "\n" in value or not value.isascii()
+    if is_odd and len(value) <= _LONGEST_KEYWORD and not _KEYWORDS.isdisjoint(value.casefold().split("\n")):
+        return True
+    return any(map(_hides_keyword, node.children))
 
 
 CHECKS: dict[Stabilizer, Check] = {
