@@ -186,6 +186,8 @@ def test_what_a_disabled_stabilizer_erases_must_be_equal(judge, name, stabilizer
         ('"no\\nn"', "no\n\n  n"),
         ('"on\\nn"', "on\n\n  n"),
         ('"o\ufb00"', "o\ufb00"),
+        ("[!<!str,evil,> lib]", "[!str,evil, lib]"),
+        ("\n  key:\n  - item", "{key:[item]}"),
         ('"x date: 2020-01-01 00:00:00.0Z"', '"x\ndate: 2020-01-01 00:00:00.0Z"'),
     ],
     ids=ascii,

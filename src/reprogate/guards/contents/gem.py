@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from reprogate.archive.content import read
 from reprogate.archive.errors import ArchiveError
@@ -102,9 +103,21 @@ def _not_as_ruby_writes(erasing: Erasing) -> Iterator[Fact]:
         not data.startswith(b"--- !ruby/object:")
         or re.search(_NEVER_WRITTEN, data)
         or re.search(_EDITED, data)
-        or (root and _hides_keyword(root))
+        or (root and (_hides_keyword(root) or _has_flow_items(data)))
     ):
         yield Fact("specification in a style that Ruby does not write", fingerprint(data))
+
+
+def _has_flow_items(data: bytes) -> bool:
+    """Ruby writes brackets and braces only around nothing. Within them, parsers end tags and keys in other places."""
+    import yaml
+
+    return any(
+        isinstance(event, yaml.CollectionStartEvent)
+        and event.flow_style
+        and not isinstance(following, yaml.CollectionEndEvent)
+        for event, following in pairwise(yaml.parse(data, yaml.BaseLoader))
+    )
 
 
 def _hides_keyword(node: Node) -> bool:
