@@ -23,7 +23,7 @@ from reprogate.archive.model import (
     fingerprint,
 )
 from reprogate.archive.tar.header import BLOCK, could_be_header
-from reprogate.archive.zip.end import read_end
+from reprogate.archive.zip.end import End, read_end
 from reprogate.archive.zip.extra import SATURATED, check_unicode_path, fields_of, widened
 from reprogate.archive.zip.fillers import is_only_filling
 from reprogate.archive.zip.records import (
@@ -32,21 +32,23 @@ from reprogate.archive.zip.records import (
     LOCAL_MAGIC,
     LOCAL_SIZE,
     LZMA_END_MARK,
+    NEWEST_VERSION,
     PATCHED,
     UTF8,
     Central,
+    Index,
     Listed,
     Local,
     read_descriptor,
     read_directory,
     read_local,
 )
+from reprogate.archive.zip.usual import usual_index
 
 _METHODS = (STORED, content.DEFLATE, content.DEFLATE64, content.BZIP2, content.LZMA)
 _OTHER_METHODS = {1: "Shrink", 6: "Implode", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
 _AES = 99
 _new = tuple.__new__
-_NEWEST_VERSION = 63
 _APK_MAGIC = b"APK Sig Block 42"
 # Longer extra fields and comments are kept as a digest.
 _LONGEST_KEPT = 128
@@ -61,15 +63,7 @@ def zip_index(file: Span, budget: Budget) -> Archive:
         raise ambiguous("it is both a tar archive and a zip")
     end = read_end(file)
     budget.count(end.entries)
-    entries, ends, traits = [], array("q"), []
-    for item in read_directory(file, end):
-        try:
-            entry, after, its_traits = _entry(file, item, budget)
-        except ArchiveError as error:
-            raise error.within(item.name) from None
-        entries.append(entry)
-        ends.append(after)
-        traits.append(its_traits)
+    entries, ends, traits = _short_cut(file, end, budget) or _index(file, end, budget)
     budget.spend(sum(entry.size for entry in entries))
     _check_layout(file, entries, ends, end.start, budget)
     return Archive("zip", entries, file, file, comment=end.comment, traits=traits)
@@ -87,6 +81,30 @@ def signing_block(file: Span, start: int, end: int) -> Span | None:
     return None
 
 
+def _short_cut(file: Span, end: End, budget: Budget) -> Index | None:
+    index = usual_index(file, end)
+    for entry in index[0] if index else ():
+        try:
+            budget.check_name(entry.name)
+            budget.expect(entry.size)
+        except ArchiveError as error:
+            raise error.within(entry.name) from None
+    return index
+
+
+def _index(file: Span, end: End, budget: Budget) -> Index:
+    entries, ends, traits = [], array("q"), []
+    for item in read_directory(file, end):
+        try:
+            entry, after, its_traits = _entry(file, item, budget)
+        except ArchiveError as error:
+            raise error.within(item.name) from None
+        entries.append(entry)
+        ends.append(after)
+        traits.append(its_traits)
+    return entries, ends, traits
+
+
 def _entry(file: Span, item: Listed, budget: Budget) -> tuple[Entry, int, ZipTraits]:
     """The entry, checked against its local header and descriptor; the offset after it; and its traits."""
     # Each is looked up once, since this runs for every entry.
@@ -96,7 +114,7 @@ def _entry(file: Span, item: Listed, budget: Budget) -> tuple[Entry, int, ZipTra
     budget.expect(size)
     if flags & (ENCRYPTED | PATCHED) or method not in _METHODS:
         raise _unreadable(central)
-    if central.version > _NEWEST_VERSION or central.disk:
+    if central.version > NEWEST_VERSION or central.disk:
         raise _unreadable(central)
     if 0 in name:
         raise ambiguous("its name holds a NUL byte")
@@ -156,7 +174,7 @@ def _unreadable(header: Central) -> ArchiveError:
         return unsupported("an encrypted entry")
     if header.method not in _METHODS:
         return unsupported(f"compression method {header.method} ({_OTHER_METHODS.get(header.method, 'unknown')})")
-    if header.version > _NEWEST_VERSION:
+    if header.version > NEWEST_VERSION:
         return unsupported(f"zip version {header.version / 10}")
     return unsupported("patch data" if header.flags & PATCHED else "a zip split over several files")
 

@@ -1,13 +1,13 @@
 """The three records that describe a zip entry: its central header, its local header and its data descriptor."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from reprogate.archive.content import part, raw_chunks, read_part
 from reprogate.archive.cursor import Cursor
 from reprogate.archive.errors import ArchiveError, ambiguous, damaged
-from reprogate.archive.model import Span
+from reprogate.archive.model import Entry, Span, ZipTraits
 from reprogate.archive.zip.end import End
 from reprogate.archive.zip.extra import SATURATED, fields_of, widened
 
@@ -17,6 +17,7 @@ CENTRAL_SIZE, LOCAL_SIZE = _CENTRAL.size, _LOCAL.size
 # Where `time` lies in each header.
 CENTRAL_TIME, LOCAL_TIME = slice(12, 16), slice(10, 14)
 LOCAL_MAGIC, CENTRAL_MAGIC, DESCRIPTOR_MAGIC = b"PK\3\4", b"PK\1\2", b"PK\7\10"
+NEWEST_VERSION = 63
 _LONGEST_DESCRIPTOR = 24
 
 # Flags.
@@ -77,6 +78,14 @@ class Descriptor(NamedTuple):
     is_wide: bool
 
 
+# The entries, the offset after each, and their traits.
+Index = tuple[list[Entry], Sequence[int], list[ZipTraits]]
+
+
+def central_header(data: bytes) -> Central:
+    return tuple.__new__(Central, _CENTRAL.unpack(data))
+
+
 def read_directory(file: Span, end: End) -> Iterator[Listed]:
     source = Cursor(raw_chunks(part(file, end.start, end.size)))
     for position in range(end.entries):
@@ -84,7 +93,7 @@ def read_directory(file: Span, end: End) -> Iterator[Listed]:
             raise ambiguous("the zip's directory has fewer entries than its end record states")
         if len(fixed) < CENTRAL_SIZE or not fixed.startswith(CENTRAL_MAGIC):
             raise damaged("the zip's directory is not valid")
-        header = tuple.__new__(Central, _CENTRAL.unpack(fixed))
+        header = central_header(fixed)
         name = source.take(header.name_length)
         extra = source.take(header.extra_length) if header.extra_length else b""
         comment = source.take(header.comment_length) if header.comment_length else b""
