@@ -10,7 +10,7 @@ from pathlib import Path
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from reprogate.archive.codecs import Inflater, one_stream
+from reprogate.archive.codecs import deflate, one_stream
 from reprogate.archive.content import Scratch, read
 from reprogate.archive.cursor import CHUNK, Cursor
 from reprogate.archive.disk_paths import disk_path
@@ -123,5 +123,5 @@ def test_changing_a_name_a_type_or_a_byte_loses_the_verdict(tree, suffix, habit,
 def test_the_inflater_stops_where_the_stream_does(unit, size, after):
     data = (unit * size)[:size]
     source = Cursor(iter([zlib.compress(data, wbits=-15) + after]))
-    assert b"".join(one_stream(Inflater(), source)) == data
+    assert b"".join(one_stream(deflate(), source)) == data
     assert b"".join(source.rest()) == after

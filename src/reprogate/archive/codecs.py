@@ -10,8 +10,8 @@ from reprogate.archive.errors import ArchiveError, LimitError, damaged
 
 # Four times what `xz -9` needs.
 _LZMA_MEMORY = 260 << 20
-# Small, because a decompressor copies the input that it leaves over at the end of each stream.
-_FEED = 64 << 10
+# Small at first, because a decompressor copies the input that it leaves over at the end of each stream.
+_FIRST_FEED = 64 << 10
 # Of Deflate64, in which 18 bits can stand for 64 KiB.
 _FEED_64 = 256
 
@@ -35,13 +35,15 @@ except ImportError:
 
 crc32: Callable[[bytes, int], int] = zlib.crc32
 _RAW = -15
+# zlib leaves its fast loop when there is less room than its longest match needs.
+_SPARE_ROOM = 512
 
 
-class Inflater:
-    """Raw deflate, with the interface of the other decompressors."""
+class _Inflater:
+    """With the interface of the other decompressors."""
 
-    def __init__(self) -> None:
-        self._state = zlib.decompressobj(_RAW)
+    def __init__(self, window_bits: int) -> None:
+        self._state = zlib.decompressobj(window_bits)
         self.eof, self.needs_input, self.unused_data = False, True, b""
 
     def decompress(self, data: bytes, max_length: int, /) -> bytes:
@@ -49,6 +51,14 @@ class Inflater:
         self.eof, self.unused_data = self._state.eof, self._state.unused_data
         self.needs_input = len(out) < max_length
         return out
+
+
+# The library's own sizes its output once, and is a sixth faster. Its name is private, and Python 3.11's zlib lacks it.
+_inflater: Callable[[int], Decompressor] = getattr(zlib, "_ZlibDecompressor", _Inflater)
+
+
+def deflate() -> Decompressor:
+    return _inflater(_RAW)
 
 
 class Inflater64:
@@ -78,10 +88,10 @@ class Inflater64:
 
 
 def inflated(data: bytes, size: int) -> bytes | None:
-    """A small stream in one step. None unless it is sound, and ends with `data` and within `size` bytes."""
-    state = zlib.decompressobj(_RAW)
+    """A small stream in one step. None unless it is sound, and ends with `data` and near `size` bytes."""
+    state = _inflater(_RAW)
     try:
-        out = state.decompress(data, size + 1)
+        out = state.decompress(data, size + _SPARE_ROOM)
     except Exception:  # Each library has its own error class. Streaming says what is wrong.
         return None
     return out if state.eof and not state.unused_data else None
@@ -134,9 +144,10 @@ def _explained(error: Exception) -> ArchiveError:
 
 def one_stream(state: Decompressor, source: Cursor) -> Iterator[bytes]:
     """Expand one stream, and leave `source` at the first byte after it."""
+    start = source.offset
     while not state.eof:
         hungry = state.needs_input
-        data = source.some(_FEED) if hungry else b""
+        data = source.some(CHUNK if source.offset > start else _FIRST_FEED) if hungry else b""
         if out := step(state, data, CHUNK):
             yield out
         elif not data and hungry and not state.eof:

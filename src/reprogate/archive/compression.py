@@ -122,7 +122,7 @@ class Expansion:
             self.erased["gzip-time"] = str(header.time)
             self.erased["gzip-misc"] = fingerprint(bytes([header.system]) + header.extra + header.comment)
         crc = size = 0
-        for chunk in codecs.one_stream(codecs.Inflater(), self._source):
+        for chunk in codecs.one_stream(codecs.deflate(), self._source):
             crc, size = codecs.crc32(chunk, crc), size + len(chunk)
             yield chunk
         if self._source.take(8) != struct.pack("<2I", crc, size & 0xFFFFFFFF):

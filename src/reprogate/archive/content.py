@@ -62,7 +62,7 @@ def expanded_chunks(span: Span, size: int) -> Iterator[bytes]:
     elif method == DEFLATE64:
         state = codecs.Inflater64()
     else:
-        state = codecs.Inflater() if method == DEFLATE else codecs.bzip2()
+        state = codecs.deflate() if method == DEFLATE else codecs.bzip2()
     yield from codecs.one_stream(state, source)
     # Not even zeros: a streaming reader looks for the next header where the compressed data ends.
     if source.peek(1):

@@ -120,7 +120,7 @@ def _read_table(region: Span, compressor: str) -> _Table:
 def _expanded(data: bytes, compressor: str) -> bytes:
     if compressor == "gzip":
         # In zlib's format, two bytes come before the deflated data.
-        return codecs.step(codecs.Inflater(), data[2:], _BLOCK + 1)
+        return codecs.step(codecs.deflate(), data[2:], _BLOCK + 1)
     if compressor in ("xz", "zstd"):
         return codecs.step(codecs.xz() if compressor == "xz" else codecs.zstd(), data, _BLOCK + 1)
     raise unsupported(f"a table that is compressed with {compressor or 'an unknown method'}")
