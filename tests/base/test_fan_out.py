@@ -1,10 +1,17 @@
+import hashlib
 import threading
 
 import pytest
 
+from reprogate.base import fan_out as module
 from reprogate.base.fan_out import fan_out
 
 CHUNKS = [bytes([number]) * 700_000 for number in range(12)]
+
+
+@pytest.fixture(autouse=True, params=[1, 2, 8])
+def cores(request, monkeypatch):
+    monkeypatch.setattr(module, "cores", lambda: request.param)
 
 
 def fail(batch):
@@ -23,3 +30,15 @@ def test_an_error_on_either_side_is_raised_and_leaves_no_thread(chunks, take):
     with pytest.raises(MemoryError):
         fan_out(chunks, [len, take])
     assert set(threading.enumerate()) <= before
+
+
+def test_the_source_waits_for_the_slowest_taker():
+    taken, leads = [], []
+
+    def chunks():
+        for number in range(30):
+            leads.append(number - len(taken))
+            yield bytes(1 << 20)
+
+    fan_out(chunks(), [len, lambda batch: taken.append(hashlib.sha512(batch))])
+    assert max(leads) <= 3

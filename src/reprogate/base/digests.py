@@ -36,7 +36,8 @@ def file_sha256(path: Path) -> str:
 
 
 def every_digest(chunks: Iterable[Buffer], size: int) -> Digests:
-    states = hashlib.sha256(), hashlib.sha512(), hashlib.sha256(_blob_header(size))
+    # The slowest first, which is served first.
+    states = sha512, sha256, blob = hashlib.sha512(), hashlib.sha256(), hashlib.sha256(_blob_header(size))
     if size >= _WORTH_THREADS and cores() > 1:
         from reprogate.base.fan_out import fan_out
 
@@ -45,7 +46,7 @@ def every_digest(chunks: Iterable[Buffer], size: int) -> Digests:
         for chunk in chunks:
             for state in states:
                 state.update(chunk)
-    return Digests(size, states[0].hexdigest(), states[1].hexdigest(), GITOID + states[2].hexdigest())
+    return Digests(size, sha256.hexdigest(), sha512.hexdigest(), GITOID + blob.hexdigest())
 
 
 def gitoid(chunks: Iterable[Buffer], size: int) -> str:

@@ -1,56 +1,89 @@
-"""One stream of bytes for several takers, each in a thread of its own. Hashing leaves the interpreter free."""
+"""One stream of bytes for several takers, on several cores. Hashing leaves the interpreter free.
 
+There are no more threads than cores, and each serves the taker that is farthest behind. With a thread for each taker,
+the slowest would have to share its core.
+"""
+
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from queue import SimpleQueue
-from threading import Thread
+from contextlib import ExitStack
+from threading import Condition
 
-# A taker must win the interpreter back after each batch, so they are large. They still fit a core's cache.
+from reprogate.base.threads import meanwhile
+from reprogate.base.workers import cores
+
+Taker = Callable[[bytes], object]
+# A thread must win the interpreter back after each batch, so they are large. They still fit a core's cache.
 _BATCH = 1 << 20
 # How many batches the slowest taker may be behind.
 _AHEAD = 3
 
 
-def fan_out(chunks: Iterable[bytes | memoryview], takers: Sequence[Callable[[bytes], object]]) -> None:
+def fan_out(chunks: Iterable[bytes | memoryview], takers: Sequence[Taker]) -> None:
     """Each taker gets all the bytes, in order. No thread is left when it returns."""
-    lanes: list[_Lane] = []
-    try:
-        lanes += map(_Lane, takers)
-        for batch in _batches(chunks):
-            for lane in lanes:
-                lane.send(batch)
-    finally:
-        for lane in lanes:
-            lane.close()
-    for lane in lanes:
-        if lane.error:
-            raise lane.error
+    lanes = _Lanes(takers)
+    with ExitStack() as helpers:
+        try:
+            for _ in range(min(len(takers), cores() - 1)):
+                helpers.enter_context(meanwhile(lanes.serve_until_closed))
+            for batch in _batches(chunks):
+                lanes.send(batch)
+                lanes.catch_up(_AHEAD)
+            lanes.catch_up(0)
+        finally:
+            lanes.close()
 
 
 class _Lane:
-    def __init__(self, take: Callable[[bytes], object]) -> None:
-        self.error: Exception | None = None
-        self._batches: SimpleQueue[bytes | None] = SimpleQueue()
-        self._room: SimpleQueue[None] = SimpleQueue()
-        for _ in range(_AHEAD):
-            self._room.put(None)
-        self._thread = Thread(target=self._run, args=(take,), daemon=True)
-        self._thread.start()
+    def __init__(self, take: Taker) -> None:
+        self.take = take
+        self.batches: deque[bytes] = deque()
+        self.is_served = False
+
+
+class _Lanes:
+    def __init__(self, takers: Sequence[Taker]) -> None:
+        self._lanes = list(map(_Lane, takers))
+        self._changed = Condition()
+        self._is_closed = False
 
     def send(self, batch: bytes) -> None:
-        self._room.get()
-        self._batches.put(batch)
+        with self._changed:
+            for lane in self._lanes:
+                lane.batches.append(batch)
+            self._changed.notify_all()
 
     def close(self) -> None:
-        self._batches.put(None)
-        self._thread.join()
+        with self._changed:
+            self._is_closed = True
+            self._changed.notify_all()
 
-    def _run(self, take: Callable[[bytes], object]) -> None:
-        while (batch := self._batches.get()) is not None:
+    def serve_until_closed(self) -> None:
+        self._serve(lambda: self._is_closed)
+
+    def catch_up(self, behind: int) -> None:
+        """Serve until no lane has more than so many batches left."""
+        self._serve(lambda: all(len(lane.batches) <= behind for lane in self._lanes))
+
+    def _serve(self, is_done: Callable[[], bool]) -> None:
+        while lane := self._claim(is_done):
             try:
-                take(batch)
-            except Exception as error:
-                self.error = error
-            self._room.put(None)
+                lane.take(lane.batches[0])
+            finally:
+                with self._changed:
+                    lane.batches.popleft()
+                    lane.is_served = False
+                    self._changed.notify_all()
+
+    def _claim(self, is_done: Callable[[], bool]) -> _Lane | None:
+        with self._changed:
+            while not is_done():
+                if waiting := [lane for lane in self._lanes if lane.batches and not lane.is_served]:
+                    lane = max(waiting, key=lambda lane: len(lane.batches))
+                    lane.is_served = True
+                    return lane
+                self._changed.wait()
+        return None
 
 
 def _batches(chunks: Iterable[bytes | memoryview]) -> Iterator[bytes]:

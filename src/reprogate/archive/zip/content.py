@@ -44,18 +44,16 @@ def with_content(archive: Archive, scratch: Scratch, keep: bool, skipped: Contai
         check(iter(wanted))
         return result
 
-    from concurrent.futures import ThreadPoolExecutor
+    from reprogate.base.threads import meanwhile
 
     # Both take from one queue, the largest first, so that they finish together.
     queue = iter(sorted(large, key=lambda index: -entries[index].size))
-    with ThreadPoolExecutor(1) as pool:
-        helper = pool.submit(check_large, queue)
+    with meanwhile(lambda: check_large(queue)):
         try:
             check(index for index in wanted if entries[index].size < LARGE)
             check_large(queue)
         finally:
             list(queue)  # After an error or an interruption, the helper is left nothing to do.
-        helper.result()
     return result
 
 
