@@ -44,14 +44,6 @@ class Cursor:
         self._at = end
         return self._buffer[end - size : end]
 
-    def view(self, size: int) -> memoryview:
-        """As `take`, without a copy."""
-        end = self._at + size
-        if end > len(self._buffer):
-            return memoryview(self.take(size))
-        self._at = end
-        return memoryview(self._buffer)[end - size : end]
-
     def upto(self, size: int) -> bytes:
         """The next bytes, fewer only at the end."""
         data = self._buffer[self._at : self._at + size]

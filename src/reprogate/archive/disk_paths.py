@@ -50,10 +50,11 @@ def _folded(name: bytes) -> bytes:
 def disk_paths(entries: Sequence[Entry]) -> list[bytes]:
     """Most names need nothing but lower case."""
     names = list(map(entry_name, entries))
-    unusual = _unusual_among(names)
-    paths = (disk_path(name) if name in unusual else name.lower().rstrip(b"/") for name in names)
     # An equal path is not kept beside its name.
-    return [name if path == name else path for name, path in zip(names, paths, strict=True)]
+    paths = [name if (path := name.lower().rstrip(b"/")) == name else path for name in names]
+    if unusual := _unusual_among(names):
+        return [disk_path(name) if name in unusual else path for name, path in zip(names, paths, strict=True)]
+    return paths
 
 
 def first_unsure(entries: Sequence[Entry]) -> bytes | None:

@@ -12,6 +12,9 @@ from reprogate.stabilize.catalog import Selection
 
 if TYPE_CHECKING:
     from datetime import datetime
+else:
+    # In place of quotes. A NamedTuple compiles a quoted type, and the first compiling takes 2 ms.
+    datetime = object
 
 NESTING = " > "
 IDENTICAL, EQUIVALENT, DIFFERENT, ERROR = "identical", "equivalent", "different", "error"
@@ -24,7 +27,7 @@ class Side(NamedTuple):
 
     name: str
     location: str
-    uploaded: "datetime | None" = None
+    uploaded: datetime | None = None
     digests: Digests | None = None
     stabilized: Digests | None = None
 
@@ -41,7 +44,7 @@ class Difference(NamedTuple):
     # Lines of a unified diff from the rebuilt entry to the published one. It is bounded.
     diff: Sequence[str] = ()
     # Differences that follow from this one.
-    consequences: "Sequence[Difference]" = ()
+    consequences: Sequence["Difference"] = ()
 
     @property
     def where(self) -> str:

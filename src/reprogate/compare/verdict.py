@@ -79,8 +79,8 @@ def _judge(result: Comparison, ours: Scratch, theirs: Scratch, options: CompareO
             result.set_stabilized(digests := published.stabilized(), digests)
         elif options.every_digest:
             result.set_stabilized(stabilized_digests(rebuilt.package, every=True), published.stabilized())
-    # Last, when the verdict and every digest stand.
-    add_explanation(result, explain(evidence))
+        # Last, when the verdict and every digest stand. The other process ends meanwhile.
+        add_explanation(result, explain(evidence))
 
 
 def _identical(result: Comparison, scratch: Scratch, name: str, options: CompareOptions) -> None:

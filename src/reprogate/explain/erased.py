@@ -1,6 +1,7 @@
 """What the stabilizers erased, for a person to read."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 from reprogate.archive.content import read_part, same_bytes
 from reprogate.archive.model import Archive
@@ -22,13 +23,14 @@ _LEVEL_AT = {"gzip": 8, "bzip2": 3}
 def summarized(found: Iterable[Erasure], sides: Sides) -> list[Erased]:
     summaries = {stabilizer.name: stabilizer.summary for stabilizer in sides.selection.passes()}
     summaries |= {eraser.name: eraser.summary for eraser in ERASERS}
+    packer = cache(packer_of)
     erased: dict[str, Erased] = {}
     for stabilizer, path, names in _shown(found, sides):
         if stabilizer not in erased:
             example = NESTING.join(map(printable, (*path, *names[:1])))
             advice = _PASS_ADVICE
             if eraser := _ERASERS.get(stabilizer):
-                advice = eraser_advice(eraser, packer_of(_nested(sides.published.package, path)))
+                advice = eraser_advice(eraser, packer(_nested(sides.published.package, path)))
             erased[stabilizer] = Erased(stabilizer, summaries[stabilizer], 0, example, advice)
         erased[stabilizer] = erased[stabilizer]._replace(entries=erased[stabilizer].entries + len(names))
     return list(erased.values())

@@ -3,7 +3,7 @@
 import re
 from time import gmtime, strftime
 
-from reprogate.archive.model import FILE
+from reprogate.archive.model import FILE, entry_name
 from reprogate.archive.zip.times import unix_time
 from reprogate.compare.result import Advice, Erased
 from reprogate.explain.archived_commit import commit_of
@@ -26,6 +26,7 @@ _SET_TIME = {
     "tar": "export TAR_OPTIONS=--mtime=@{}",
     "zip": "export TZ=UTC; find . -exec touch -h -d @{} {{}} +",
 }
+_MARKS = (b"/PKG-INFO", b"/package.json")
 _BY_HAND = ("zip", "tar", "ar", "file")
 
 
@@ -37,7 +38,7 @@ def packer_of(package: Package) -> str:
         return package.name.rpartition(".")[2]
     if package.kind != "tar":
         return package.kind.partition("-")[0] or package.archive.format
-    marks = [entry.name for entry in package.archive.entries if entry.name.endswith((b"/PKG-INFO", b"/package.json"))]
+    marks = [name for name in map(entry_name, package.archive.entries) if name.endswith(_MARKS)]
     if any(re.fullmatch(rb"[^/]+/PKG-INFO", name) for name in marks):
         return "sdist"
     has_manifest = any(re.fullmatch(rb"[^/]+/package\.json", name) for name in marks)

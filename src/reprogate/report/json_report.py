@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from reprogate.base.digests import Digests
 from reprogate.base.errors import ReprogateError
-from reprogate.check.result import CheckResult
 from reprogate.compare.result import Comparison, Difference, Side
 from reprogate.runs.outcome import Outcome
 
 if TYPE_CHECKING:
+    from reprogate.check.result import CheckResult
     from reprogate.companions.checking import CheckedList
 
 SCHEMA = "urn:reprogate:schema:result:1"
@@ -53,7 +53,7 @@ def dumps(value: dict[str, Any]) -> str:
     return json.dumps(value, indent=2).replace("##[", "#\\u0023[") + "\n"
 
 
-def _check(check: CheckResult) -> dict[str, Any]:
+def _check(check: "CheckResult") -> dict[str, Any]:
     return {
         "variations": check.variations,
         "remedies": check.remedies,

@@ -61,20 +61,20 @@ class Package:
         state = {key: getattr(self, key) for key in ("name", "kind", "place", "inner", "steps", "presorted")}
         if self.presorted:
             return state | {"archive": self.archive, "entries": self.entries}
-        # Most entries are in both lists.
-        positions = {id(entry): index for index, entry in enumerate(self.archive.entries)}
-        return state | {
-            "archive": self.archive._replace(entries=[]),
-            "columns": to_columns(self.archive.entries),
-            "entries": [positions.get(id(entry), entry) for entry in self.entries],
-        }
+        state |= {"archive": self.archive._replace(entries=[]), "columns": to_columns(self.archive.entries)}
+        if self.entries is not self.archive.entries:
+            # Most entries are in both lists.
+            positions = {id(entry): index for index, entry in enumerate(self.archive.entries)}
+            state["entries"] = [positions.get(id(entry), entry) for entry in self.entries]
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if columns := state.pop("columns", None):
-            originals = from_columns(columns)
-            state["archive"] = state["archive"]._replace(entries=originals)
-            state["entries"] = [originals[item] if isinstance(item, int) else item for item in state["entries"]]
         vars(self).update(state)
+        if columns := vars(self).pop("columns", None):
+            self.entries = originals = from_columns(columns)
+            self.archive = self.archive._replace(entries=originals)
+            if "entries" in state:
+                self.entries = [originals[item] if isinstance(item, int) else item for item in state["entries"]]
 
     @cached_property
     def originals(self) -> dict[bytes, Entry]:

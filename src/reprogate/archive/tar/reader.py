@@ -221,15 +221,13 @@ class _Reader:
         """Its sha256. The padding after it is passed over."""
         if size < 0:
             raise damaged("its size is not valid")
-        if size <= CHUNK:
-            return sha256(self._source.view(size + -size % BLOCK)[:size]).digest()
         # A plain tar has been counted whole. A compressed one is counted as it expands, and has no length yet.
         if not self._home.length:
             self._budget.expect(size - CHUNK)
         state = sha256()
         for piece in self._source.pieces(size):
             state.update(piece)
-        self._source.view(-size % BLOCK)
+        self._source.take(-size % BLOCK)
         return state.digest()
 
     def _expand_sparse_files(self) -> None:

@@ -42,11 +42,11 @@ def usual_entries(source: Cursor, home: Span, pax_sizes: dict[bytes, int]) -> tu
     descriptor, base = home.descriptor, home.offset + first
     entries, all_traits = [], []
     while True:
-        block, content, pax, exact_time = data[at : at + BLOCK], at + BLOCK, b"", None
+        block, content, pax, time = data[at : at + BLOCK], at + BLOCK, b"", None
         if block[KIND] == header.PAX:
             pax, padding = block, content + pax_sizes.get(block, 0)
-            exact_time = exact_time_in(data[content:padding])
-            if not exact_time or not ZEROS.startswith(view[padding : content + BLOCK]):
+            time = _exact_time(data[content:padding])
+            if time is None or not ZEROS.startswith(data[padding : content + BLOCK]):
                 break
             block, content = data[content + BLOCK : content + 2 * BLOCK], content + 2 * BLOCK
 
@@ -64,12 +64,12 @@ def usual_entries(source: Cursor, home: Span, pax_sizes: dict[bytes, int]) -> tu
         size = int(block[SIZE].rstrip(b" \0"), 8)
         end = content + size + -size % BLOCK
         fits_its_kind = not size if kind == FOLDER else name[-1:] != b"/"
-        if not fits_its_kind or end > len(data) or not ZEROS.startswith(view[content + size : end]):
+        if not fits_its_kind or end > len(data) or not ZEROS.startswith(data[content + size : end]):
             break
 
         digest = sha256(view[content : content + size]).digest()
         where = _new(Span, (descriptor, base + content, size, STORED))
-        time = seconds(exact_time) if exact_time else header.number(block[TIME])
+        time = header.number(block[TIME]) if time is None else time
         # In the order of Entry's fields. Naming them would add half to the cost of this loop.
         fields = name, kind, size, digest, where, b"", (), 0, first + at, mode, time, owner, b"", device, STORED, 0, 0
         entries.append(_new(Entry, fields))
@@ -77,6 +77,13 @@ def usual_entries(source: Cursor, home: Span, pax_sizes: dict[bytes, int]) -> tu
         at = end
     source.skip(first + at - source.offset)
     return entries, all_traits
+
+
+@lru_cache(maxsize=256)
+def _exact_time(records: bytes) -> float | None:
+    """Files of one checkout have few different times."""
+    value = exact_time_in(records)
+    return seconds(value) if value else None
 
 
 @lru_cache(maxsize=256)

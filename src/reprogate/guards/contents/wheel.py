@@ -35,8 +35,8 @@ def _false_lines(erasing: Erasing) -> Iterator[Fact]:
     if b'"' not in data:
         lines = set(data.splitlines())
         usual = {record_line(e.name, e.sha256, e.size): name for name, e in entries.items() if e.kind != FOLDER}
-        unlisted.difference_update(usual[line] for line in lines & usual.keys())
-        data = b"\n".join(lines - usual.keys())
+        unlisted.difference_update(map(usual.get, lines))
+        data = b"\n".join(lines.difference(usual))
     try:
         rows = set(map(tuple, csv.reader(io.StringIO(data.decode("latin-1"), newline=""), strict=True)))
     except csv.Error:
