@@ -13,7 +13,7 @@ from reprogate.explain.explainer import explain
 from reprogate.guards.signatures import cms
 from reprogate.guards.signatures.apk_file import check_signature_file
 from reprogate.guards.signatures.fields import Unusual
-from reprogate.stabilize.catalog import select
+from reprogate.stabilize.selection import select
 from support import signed
 from support.archives import make_zip
 from support.command import tool, write

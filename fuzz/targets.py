@@ -19,9 +19,9 @@ from reprogate.rebuild.steps import dockerfile
 from reprogate.report.statements import described
 from reprogate.review.file import known_lines
 from reprogate.signing.bundles import lines_of, unverified_statement
-from reprogate.stabilize.catalog import Selection, select
 from reprogate.stabilize.files import load
 from reprogate.stabilize.form import stabilized_chunks
+from reprogate.stabilize.selection import Selection, select
 from support.archives import DIST_INFO, TREE, Member, bent, make_gzip, make_tar, make_zip
 
 LIMITS = Limits(max_size=8 << 20, max_entries=1000)

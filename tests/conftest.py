@@ -5,7 +5,7 @@ from reprogate.archive.limits import Limits
 from reprogate.compare.result import Side
 from reprogate.compare.verdict import CompareOptions, compare
 from reprogate.explain.explainer import explain
-from reprogate.stabilize.catalog import select
+from reprogate.stabilize.selection import select
 from support.command import write
 from support.github import LocalGitHub
 from support.runner import Job

@@ -11,9 +11,9 @@ from reprogate.base.errors import ReprogateError
 from reprogate.compare.result import Comparison, Difference
 from reprogate.compare.verdict import CompareOptions, compare
 from reprogate.explain.explainer import explain
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.files import stabilize_path
 from reprogate.stabilize.options import StabilizerOptions
+from reprogate.stabilize.selection import Selection
 
 __all__ = [
     "Comparison",

@@ -6,7 +6,7 @@ import pytest
 from reprogate.compare.result import Side
 from reprogate.compare.verdict import CompareOptions, compare
 from reprogate.explain.explainer import explain
-from reprogate.stabilize.catalog import select
+from reprogate.stabilize.selection import select
 from support.command import need, tool, write_tree
 
 FILES = {"w/a.txt": "a\n" * 99, "w/sub/b.txt": "b\n"}

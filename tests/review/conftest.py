@@ -16,7 +16,7 @@ from reprogate.rebuild.record import BuildRecord, Dependency
 from reprogate.runs.verify import VerifyOptions, run_review
 from reprogate.signing import keys
 from reprogate.signing.choose import choose_signer
-from reprogate.stabilize.catalog import select
+from reprogate.stabilize.selection import select
 from support.command import write
 from support.github import REPO, LocalGitHub
 from support.reviewing import HOME, NAME, PUBLISHED, REBUILT, SERVER, TAG, download_url

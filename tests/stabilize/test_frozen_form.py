@@ -11,8 +11,8 @@ import yaml
 from backports import zstd
 
 from reprogate.archive.limits import Limits
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.files import stabilize_path
+from reprogate.stabilize.selection import Selection
 from support.archives import (
     TREE,
     WHEEL_NAME,

@@ -10,8 +10,8 @@ import zipfile
 import pytest
 
 from reprogate import stabilize_file
-from reprogate.stabilize.catalog import select
 from reprogate.stabilize.requirements import uniform_requirement
+from reprogate.stabilize.selection import select
 from support.archives import (
     WHEEL_NAME,
     Member,

@@ -16,9 +16,9 @@ from reprogate.archive.cursor import CHUNK, Cursor
 from reprogate.archive.disk_paths import disk_path
 from reprogate.archive.model import FILE
 from reprogate.compare.verdict import CompareOptions, compare
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.files import load
 from reprogate.stabilize.form import stabilized_chunks, stabilized_digests
+from reprogate.stabilize.selection import Selection
 from support.command import write
 
 words = st.text("abcXYZ019_-~, \u00e9\u65e5", min_size=1, max_size=60).filter(lambda word: word.strip())

@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from reprogate import stabilize_file
-from reprogate.stabilize.catalog import select
+from reprogate.stabilize.selection import select
 from support.archives import WHEEL_NAME, make_tar, make_tgz, make_wheel, make_zip, tar_member, wheel_files
 from support.command import write
 from support.signed import (

@@ -6,7 +6,7 @@ from reprogate.compare.result import Side
 from reprogate.compare.verdict import CompareOptions
 from reprogate.explain.explainer import explain
 from reprogate.source.proof import SourceRequest, prove_source
-from reprogate.stabilize.catalog import select
+from reprogate.stabilize.selection import select
 from support.archives import make_tgz, tar_member
 from support.command import write
 

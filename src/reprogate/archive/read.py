@@ -1,4 +1,4 @@
-"""Recognise a file's format, and read it."""
+"""Recognise a file's format, and read it. Most runs see one format, so the larger readers are loaded when needed."""
 
 import hashlib
 
@@ -10,10 +10,7 @@ from reprogate.archive.errors import ArchiveError, ambiguous
 from reprogate.archive.formats import promise_of
 from reprogate.archive.model import FILE, Archive, Entry, Span
 from reprogate.archive.tar.header import BLOCK, could_be_header, is_header
-from reprogate.archive.tar.reader import read_tar
-from reprogate.archive.zip.content import with_content
 from reprogate.archive.zip.end import apparent_directory, find_end
-from reprogate.archive.zip.reader import zip_index
 
 
 def read_archive(file: Span, name: str, scratch: Scratch, own_name: bool = True) -> Archive:
@@ -21,7 +18,7 @@ def read_archive(file: Span, name: str, scratch: Scratch, own_name: bool = True)
     promised = promise_of(name).format if own_name else ""
     head = read_part(file, 0, min(file.length, BLOCK))
     if is_zip(file, name):
-        return with_content(zip_index(file, scratch.budget), scratch, keep=True)
+        return _zip(file, scratch)
     if compression := compression_of(head):
         if could_be_header(head):
             raise ambiguous(f"it is both a tar archive and a {compression} stream")
@@ -30,7 +27,7 @@ def read_archive(file: Span, name: str, scratch: Scratch, own_name: bool = True)
         raise ambiguous("it is both a tar archive and an ar")
     if _is_tar(head, promised):
         scratch.budget.spend(file.length)
-        return read_tar(Cursor(raw_chunks(file)), file, scratch)._replace(file=file, stream=file)
+        return _tar(Cursor(raw_chunks(file)), file, scratch)._replace(file=file, stream=file)
     if head.startswith(ar.MAGIC):
         return ar.read_ar(file, scratch.budget)
     if promised:
@@ -59,6 +56,19 @@ def _is_tar(head: bytes, promised: str) -> bool:
     return len(head) == BLOCK and (is_header(head) or (promised == "tar" and is_zero(head)))
 
 
+def _zip(file: Span, scratch: Scratch) -> Archive:
+    from reprogate.archive.zip.content import with_content
+    from reprogate.archive.zip.reader import zip_index
+
+    return with_content(zip_index(file, scratch.budget), scratch, keep=True)
+
+
+def _tar(source: Cursor, home: Span, scratch: Scratch) -> Archive:
+    from reprogate.archive.tar.reader import read_tar
+
+    return read_tar(source, home, scratch)
+
+
 def _compressed(file: Span, compression: str, promised: str, scratch: Scratch) -> Archive:
     expansion = Expansion(compression, Cursor(raw_chunks(file)), scratch.budget)
     home = scratch.next_span()
@@ -67,7 +77,7 @@ def _compressed(file: Span, compression: str, promised: str, scratch: Scratch) -
     if _is_tar(head, promised):
         if inner := compression_of(head):
             raise ambiguous(f"it holds both a tar archive and a {inner} stream")
-        archive = read_tar(source, home, scratch)
+        archive = _tar(source, home, scratch)
     elif promised == "tar":
         raise _broken_promise(promised, head)
     else:

@@ -8,7 +8,7 @@ from reprogate.base.errors import ReprogateError
 from reprogate.compare.result import EQUIVALENT, Comparison
 from reprogate.compare.verdict import format_name
 from reprogate.stabilize import form
-from reprogate.stabilize.catalog import Selection
+from reprogate.stabilize.selection import Selection
 
 # The form of two identical files that cannot be read: their own bytes.
 UNREAD = "bytes"

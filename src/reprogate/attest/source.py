@@ -6,7 +6,7 @@ from reprogate.attest.equivalence import stabilized_descriptor
 from reprogate.attest.statement import SOURCE, Author, Json, descriptor, dig, items, statement
 from reprogate.base.errors import ClaimError, ReprogateError
 from reprogate.compare.result import EQUIVALENT, Comparison, SourceProof
-from reprogate.stabilize.catalog import Selection
+from reprogate.stabilize.selection import Selection
 
 
 def source_statement(result: Comparison, author: Author) -> Json:

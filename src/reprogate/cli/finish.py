@@ -7,7 +7,6 @@ from reprogate.base import log
 from reprogate.base.errors import ReprogateError
 from reprogate.base.files import write_file
 from reprogate.compare.result import Comparison
-from reprogate.report import terminal
 from reprogate.runs.outcome import Outcome
 
 
@@ -26,6 +25,8 @@ def finish(outcome: Outcome, as_json: bool, html: Path | None) -> int:
 
         sys.stdout.write(dumps(outcome_json(outcome)))
     else:
+        from reprogate.report import terminal
+
         terminal.show(outcome)
     if outcome.error:
         log.info(f"error: {outcome.error}")

@@ -1,29 +1,20 @@
 """Read and stabilize the two files, each on its own core."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from operator import itemgetter
+from contextlib import contextmanager
 from typing import Any
 
 from reprogate.archive.content import Scratch
-from reprogate.archive.errors import ArchiveError
-from reprogate.archive.limits import Budget
-from reprogate.archive.model import Archive
 from reprogate.archive.read import is_zip, read_archive
-from reprogate.archive.zip.content import same_streams, with_content
-from reprogate.archive.zip.end import read_end
-from reprogate.archive.zip.reader import zip_index
 from reprogate.base.digests import Digests
 from reprogate.base.workers import can_fork, cores, elsewhere
 from reprogate.compare.sides import Reading
 from reprogate.guards.guard import Guarded, stabilize_and_guard
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.form import stabilized_digests
 from reprogate.stabilize.interface import Package
+from reprogate.stabilize.selection import Selection
 
 _WORTH_A_PROCESS = 200 << 10
-# Bytes for each entry, from which looking for shared streams costs little beside inflating.
-_WORTH_SHARING = 8 << 10
 _WORTH_SHELVING = 30_000
 
 
@@ -50,7 +41,7 @@ class Published:
 def start_published(reading: Reading, selection: Selection, every_digest: bool) -> Iterator[Published]:
     def work() -> Iterator[Any]:
         scratch = reading.scratch
-        with _naming(reading):
+        with reading.named_in_errors():
             archive = read_archive(scratch.whole, reading.name, scratch, own_name=reading.is_own)
             guarded = stabilize_and_guard(archive, reading.name, selection, scratch)
         has_very_many = is_elsewhere and len(archive.entries) >= _WORTH_SHELVING
@@ -77,33 +68,15 @@ def _shelved(package: Package, scratch: Scratch) -> Package:
 
 
 def load_rebuilt(reading: Reading, selection: Selection, published: Published) -> Guarded:
-    """Its content is not kept, as a zip's can be expanded again in the rare case that it is needed."""
     scratch = reading.scratch
-    with _naming(reading):
-        if not is_zip(scratch.whole, reading.name):
+    with reading.named_in_errors():
+        is_a_zip = is_zip(scratch.whole, reading.name)
+    if is_a_zip:
+        from reprogate.compare.rebuilt_zip import read_beside
+
+        archive = read_beside(reading, published.reading, lambda: published.guarded().package.archive)
+    else:
+        with reading.named_in_errors():
             archive = read_archive(scratch.whole, reading.name, scratch, own_name=reading.is_own)
-            return stabilize_and_guard(archive, reading.name, selection, scratch)
-        archive = zip_index(scratch.whole, scratch.budget)
-        shared = _shared(archive, published.reading)
-        entries = list(with_content(archive, scratch, keep=False, skipped=shared).entries)
-    for ours, theirs in sorted(shared.items(), key=itemgetter(1)):
-        checked = published.guarded().package.archive.entries[theirs]
-        entries[ours] = entries[ours]._replace(sha256=checked.sha256, link=checked.link, content=checked.content)
-    with _naming(reading):
-        return stabilize_and_guard(archive._replace(entries=entries), reading.name, selection, scratch)
-
-
-def _shared(ours: Archive, theirs: Reading) -> dict[int, int]:
-    file = theirs.scratch.whole
-    with suppress(ArchiveError):  # Its own reader will report that.
-        if is_zip(file, theirs.name) and file.length >= _WORTH_SHARING * read_end(file).entries:
-            return same_streams(ours.entries, zip_index(file, Budget(theirs.scratch.budget.limits)).entries)
-    return {}
-
-
-@contextmanager
-def _naming(reading: Reading) -> Iterator[None]:
-    try:
-        yield
-    except ArchiveError as error:
-        raise error.within(reading.label) from None
+    with reading.named_in_errors():
+        return stabilize_and_guard(archive, reading.name, selection, scratch)

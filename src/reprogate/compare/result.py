@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from reprogate.base.digests import Digests
 from reprogate.base.errors import ReprogateError
-from reprogate.stabilize.catalog import Selection
+from reprogate.stabilize.selection import Selection
 
 if TYPE_CHECKING:
     from datetime import datetime

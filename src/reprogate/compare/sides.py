@@ -1,11 +1,14 @@
 """The two stabilized files of one comparison."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from reprogate.archive.content import Scratch
+from reprogate.archive.errors import ArchiveError
 from reprogate.guards.guard import Guarded
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.interface import Package
+from reprogate.stabilize.selection import Selection
 
 
 class Reading(NamedTuple):
@@ -15,6 +18,13 @@ class Reading(NamedTuple):
     name: str
     is_own: bool
     label: str
+
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except ArchiveError as error:
+            raise error.within(self.label) from None
 
 
 class Loaded(NamedTuple):

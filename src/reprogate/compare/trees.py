@@ -11,10 +11,10 @@ from reprogate.archive.errors import ArchiveError
 from reprogate.archive.model import EMPTY_SHA256, FILE, FOLDER, HARD_LINK, SYMLINK, Archive, Entry, Fact, fingerprint
 from reprogate.guards.guard import Guarded, guard
 from reprogate.guards.trees import tree_facts
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.container import MODE_ERASERS
 from reprogate.stabilize.engine import kind_of
 from reprogate.stabilize.interface import Package
+from reprogate.stabilize.selection import Selection
 
 # The format of a tree, and its kind: only stabilizers that are for every kind apply.
 TREE = "tree"

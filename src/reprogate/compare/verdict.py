@@ -18,9 +18,9 @@ from reprogate.compare.mismatches import mismatches
 from reprogate.compare.result import DIFFERENT, EQUIVALENT, ERROR, IDENTICAL, Comparison, Side
 from reprogate.compare.sides import Loaded, Reading, Sides
 from reprogate.guards.guard import stabilize_and_guard
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.files import load
 from reprogate.stabilize.form import stabilized_digests
+from reprogate.stabilize.selection import Selection
 
 
 class CompareOptions(NamedTuple):

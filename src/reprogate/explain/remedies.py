@@ -11,10 +11,11 @@ from reprogate.compare.mismatches import CHANGED, Mismatch, mismatches
 from reprogate.compare.sides import Loaded, Sides
 from reprogate.explain.signatures import unsigner_of
 from reprogate.guards.guard import Guarded, stabilize_and_guard
-from reprogate.stabilize.catalog import PASSES, Selection
+from reprogate.stabilize.catalog import PASSES
 from reprogate.stabilize.interface import STANDARD, Stabilizer
 from reprogate.stabilize.layout import HARD_LINKS
 from reprogate.stabilize.line_endings import LINE_ENDINGS
+from reprogate.stabilize.selection import Selection
 from reprogate.stabilize.wheel import RECORD
 
 

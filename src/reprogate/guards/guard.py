@@ -17,10 +17,9 @@ from reprogate.guards.order.by_reader import order_constraints
 from reprogate.guards.order.constraints import Constraint
 from reprogate.guards.other_formats import misnamed_facts, zip_reading_facts
 from reprogate.guards.shared_files import has_privilege, stray_content
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.engine import stabilize
 from reprogate.stabilize.interface import Package
-from reprogate.stabilize.layout import HARD_LINKS
+from reprogate.stabilize.selection import Selection
 
 
 class Guarded(NamedTuple):
@@ -64,7 +63,7 @@ def guard(stabilized: Package, scratch: Scratch, expected: Iterable[bytes] = ())
     if package.kind in ("deb-control", "deb-data") and package.archive.format == "tar":
         found += deb_facts(package)
     order = order_constraints(package, _marked_with_findings(package.entries, found, inner), readers)
-    if HARD_LINKS.name in package.renamers:
+    if _has_resolved_hard_links(package):
         # It applies only where each link comes after its file.
         order = {constraint for constraint in order if not constraint.says_link_is_after_target}
 
@@ -78,6 +77,14 @@ def guard(stabilized: Package, scratch: Scratch, expected: Iterable[bytes] = ())
     named_facts.update(hidden_by_dropping(package), dropped_in_renaming(stabilized, package))
     named_facts.update(bytecode_facts(package, installers.WHEEL in readers, is_uncertain or of_headers.has_irregular))
     return Guarded(stabilized, named_facts, order, inner)
+
+
+def _has_resolved_hard_links(package: Package) -> bool:
+    if not package.renamers:
+        return False
+    from reprogate.stabilize.layout import HARD_LINKS
+
+    return HARD_LINKS.name in package.renamers
 
 
 def _content_facts(package: Package, scratch: Scratch) -> Iterator[tuple[Entry, Fact]]:

@@ -29,8 +29,8 @@ from reprogate.review.older import is_strict, refuse_irregular
 from reprogate.review.result import Claim
 from reprogate.signing.interface import Signed
 from reprogate.stabilize import form
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.files import stabilize_path
+from reprogate.stabilize.selection import Selection
 
 CLAIM_TYPES = (EQUIVALENCE, SOURCE)
 

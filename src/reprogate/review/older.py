@@ -9,7 +9,7 @@ from reprogate.archive.read import read_archive
 from reprogate.base.errors import ClaimError
 from reprogate.base.text import printable
 from reprogate.guards.guard import stabilize_and_guard
-from reprogate.stabilize.catalog import Selection
+from reprogate.stabilize.selection import Selection
 
 _FIRST_STRICT_VERSION = 0, 2
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from reprogate.base.errors import ReprogateError
 from reprogate.compare.result import EQUIVALENT, ERROR, IDENTICAL, SourceProof
 from reprogate.signing.interface import Signed
-from reprogate.stabilize.catalog import Selection
+from reprogate.stabilize.selection import Selection
 
 VERIFIED, FAILED, NOT_ATTESTED, SKIPPED = "verified", "failed", "not attested", "skipped"
 

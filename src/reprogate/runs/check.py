@@ -24,8 +24,8 @@ from reprogate.rebuild.failures import BuildFailed, TimedOut
 from reprogate.runs.outcome import Criteria, Outcome, Skipped
 from reprogate.runs.steps.artifacts import find_artifacts
 from reprogate.runs.steps.two_builds import compare_builds, symptoms_of
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.options import RULES_OF_A_CHECKOUT, StabilizerOptions
+from reprogate.stabilize.selection import Selection
 
 
 class CheckOptions(NamedTuple):

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from reprogate.base.errors import ReprogateError
 from reprogate.base.text import plural
 from reprogate.compare.result import DIFFERENT, EQUIVALENT, ERROR, VERDICTS, Comparison
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.rules import rule_name
+from reprogate.stabilize.selection import Selection
 
 if TYPE_CHECKING:
     from reprogate.check.result import CheckResult

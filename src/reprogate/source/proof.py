@@ -29,10 +29,10 @@ from reprogate.source.git import Repository
 from reprogate.source.packer_files import packer_files
 from reprogate.source.symlinks import follow_links, replaced_links
 from reprogate.source.wording import followed_link, passing_advice
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.engine import stabilize
 from reprogate.stabilize.followed_symlinks import FOLLOWED_SYMLINKS
 from reprogate.stabilize.form import stabilized_digests
+from reprogate.stabilize.selection import Selection
 
 
 class SourceRequest(NamedTuple):

@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from reprogate.archive.model import Entry
-from reprogate.archive.zip.records import DESCRIPTOR, UTF8
+from reprogate.archive.zip.flags import DESCRIPTOR, UTF8
 
 
 class Eraser(NamedTuple):

@@ -8,16 +8,16 @@ from reprogate.archive.errors import ArchiveError, LimitError
 from reprogate.archive.formats import promise_of
 from reprogate.archive.model import FILE, Archive, Entry
 from reprogate.archive.read import read_archive
-from reprogate.archive.zip.end import read_end
-from reprogate.archive.zip.reader import signing_block
+from reprogate.archive.zip.end import read_end, signing_block
 from reprogate.base.digests import sha256_only
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.form import stabilized_chunks
 from reprogate.stabilize.interface import STANDARD, Package, Site, Stabilizer, Step, drop
+from reprogate.stabilize.selection import Selection
 
 
 def stabilize(archive: Archive, name: str, selection: Selection, scratch: Scratch, depth: int = 0) -> Package:
-    return _Engine(selection.passes(), scratch).run(Package(name, kind_of(name, archive), archive), depth)
+    package = Package(name, kind_of(name, archive), archive)
+    return _Engine(selection.passes(), scratch).run(package, depth) if selection.may_change(package.kind) else package
 
 
 def kind_of(name: str, archive: Archive) -> str:

@@ -9,10 +9,10 @@ from reprogate.archive.read import read_archive
 from reprogate.base.digests import Digests
 from reprogate.base.errors import ReprogateError
 from reprogate.base.files import replacing
-from reprogate.stabilize.catalog import Selection
 from reprogate.stabilize.engine import stabilize
 from reprogate.stabilize.form import stabilized_chunks, stabilized_digests
 from reprogate.stabilize.interface import Package
+from reprogate.stabilize.selection import Selection
 
 
 def load(scratch: Scratch, name: str, selection: Selection) -> Package:

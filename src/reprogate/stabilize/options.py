@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from reprogate.stabilize.catalog import Selection, select
+from reprogate.stabilize.selection import Selection, select
 
 # The action and `check` read the first that is there.
 RULES_OF_A_CHECKOUT = Path(".github/reprogate.yml"), Path(".github/reprogate.yaml")

@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 from reprogate.base.errors import ReprogateError
 from reprogate.base.text import read_text
 from reprogate.base.yaml_file import ONE_OR_MANY, Section, parse_model
-from reprogate.stabilize.catalog import Selection, select
 from reprogate.stabilize.rules import EXCLUDE, REPLACE, Rule, compiled, glob_pattern
+from reprogate.stabilize.selection import Selection, select
 
 
 def _known(name: str) -> str:

@@ -11,6 +11,7 @@ from reprogate.archive.model import Span
 _END = struct.Struct("<4s4H2IH")
 _LOCATOR = struct.Struct("<4sIQI")
 _END64 = struct.Struct("<4sQ2H2I4Q")
+_APK_MAGIC = b"APK Sig Block 42"
 _LONGEST_COMMENT = 0xFFFF
 # Python, unzip and Go each search a little further back than a comment can reach.
 FARTHEST_SEARCH = 67_000
@@ -133,3 +134,15 @@ def _wide_record(file: Span, at: int, narrow: Counts, disks: int) -> tuple[Count
 def _refuse_decoy(file: Span, at: int, magic: bytes) -> None:
     if read_part(file, at, len(magic)) == magic:
         raise ambiguous(f"at offset {at:,} there is a second directory, which some extractors would use")
+
+
+def signing_block(file: Span, start: int, end: int) -> Span | None:
+    """An APK's, between the last entry and the directory."""
+    if end - start < 32 or not (tail := read_part(file, end - 24, 24)).endswith(_APK_MAGIC):
+        return None
+    # The length, without these eight bytes, stands at both ends.
+    stated = tail[:8]
+    length = int.from_bytes(stated, "little") + 8
+    if length <= end - start and read_part(file, end - length, 8) == stated:
+        return part(file, end - length, length)
+    return None

@@ -23,18 +23,14 @@ from reprogate.archive.model import (
     fingerprint,
 )
 from reprogate.archive.tar.header import BLOCK, could_be_header
-from reprogate.archive.zip.end import End, read_end
+from reprogate.archive.zip.end import End, read_end, signing_block
 from reprogate.archive.zip.extra import SATURATED, check_unicode_path, fields_of, widened
 from reprogate.archive.zip.fillers import is_only_filling
+from reprogate.archive.zip.flags import DESCRIPTOR, ENCRYPTED, LZMA_END_MARK, PATCHED, UTF8
 from reprogate.archive.zip.records import (
-    DESCRIPTOR,
-    ENCRYPTED,
     LOCAL_MAGIC,
     LOCAL_SIZE,
-    LZMA_END_MARK,
     NEWEST_VERSION,
-    PATCHED,
-    UTF8,
     Central,
     Index,
     Listed,
@@ -49,7 +45,6 @@ _METHODS = (STORED, content.DEFLATE, content.DEFLATE64, content.BZIP2, content.L
 _OTHER_METHODS = {1: "Shrink", 6: "Implode", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
 _AES = 99
 _new = tuple.__new__
-_APK_MAGIC = b"APK Sig Block 42"
 # Longer extra fields and comments are kept as a digest.
 _LONGEST_KEPT = 128
 # Entries with equal traits, modes or times share one object.
@@ -67,18 +62,6 @@ def zip_index(file: Span, budget: Budget) -> Archive:
     budget.spend(sum(entry.size for entry in entries))
     _check_layout(file, entries, ends, end.start, budget)
     return Archive("zip", entries, file, file, comment=end.comment, traits=traits)
-
-
-def signing_block(file: Span, start: int, end: int) -> Span | None:
-    """An APK's, between the last entry and the directory."""
-    if end - start < 32 or not (tail := read_part(file, end - 24, 24)).endswith(_APK_MAGIC):
-        return None
-    # The length, without these eight bytes, stands at both ends.
-    stated = tail[:8]
-    length = int.from_bytes(stated, "little") + 8
-    if length <= end - start and read_part(file, end - length, 8) == stated:
-        return part(file, end - length, length)
-    return None
 
 
 def _short_cut(file: Span, end: End, budget: Budget) -> Index | None:

@@ -13,14 +13,13 @@ from reprogate.archive.content import DEFLATE, read_part
 from reprogate.archive.model import FILE, FOLDER, STORED, Entry, Span, ZipTraits
 from reprogate.archive.zip.end import End
 from reprogate.archive.zip.extra import SATURATED
+from reprogate.archive.zip.flags import LEVEL, UTF8
 from reprogate.archive.zip.records import (
     CENTRAL_MAGIC,
     CENTRAL_SIZE,
-    LEVEL,
     LOCAL_MAGIC,
     LOCAL_SIZE,
     NEWEST_VERSION,
-    UTF8,
     Index,
     central_header,
 )

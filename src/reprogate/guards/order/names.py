@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from reprogate.archive.disk_paths import disk_path, first_unsure
 from reprogate.archive.model import Entry
-from reprogate.archive.zip.records import UTF8
+from reprogate.archive.zip.flags import UTF8
 from reprogate.guards.facts import WHOLE
 from reprogate.guards.order.constraints import UNSURE, Constraint, constraints, whole_order
 from reprogate.guards.unicode import DOS_TEXT, as_dos_text, is_utf8

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from reprogate.archive.content import DEFLATE, DEFLATE64, LZMA
 from reprogate.archive.model import FOLDER, STORED, SYMLINK, Fact, ZipTraits
-from reprogate.archive.zip.records import DESCRIPTOR, LEVEL, UTF8
+from reprogate.archive.zip.flags import DESCRIPTOR, LEVEL, UTF8
 from reprogate.guards import installers
 from reprogate.guards.facts import irregular
 from reprogate.guards.permissions import PRIVILEGES, permission_facts

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from reprogate.archive.model import Entry, Fact
 from reprogate.archive.zip.extra import UNICODE_PATH
-from reprogate.archive.zip.records import UTF8, Listed, Local
+from reprogate.archive.zip.flags import UTF8
+from reprogate.archive.zip.records import Listed, Local
 from reprogate.guards.unicode import DOS_TEXT, is_composed
 from reprogate.guards.zip.extra import value_of
 from reprogate.guards.zip.fields import DOS, OLD_NTFS

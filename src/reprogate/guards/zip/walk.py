@@ -8,11 +8,11 @@ from itertools import repeat
 from reprogate.archive.content import holds_only_zeros, part, read_part
 from reprogate.archive.model import FOLDER, STORED, SYMLINK, Archive, Entry, Fact, Span
 from reprogate.archive.zip.end import SATURATED as ALL_ONES
-from reprogate.archive.zip.end import End, read_end
+from reprogate.archive.zip.end import End, read_end, signing_block
 from reprogate.archive.zip.extra import SATURATED
 from reprogate.archive.zip.fillers import is_only_filling
-from reprogate.archive.zip.reader import signing_block
-from reprogate.archive.zip.records import DESCRIPTOR, LOCAL_SIZE, Listed, read_descriptor, read_directory, read_local
+from reprogate.archive.zip.flags import DESCRIPTOR
+from reprogate.archive.zip.records import LOCAL_SIZE, Listed, read_descriptor, read_directory, read_local
 from reprogate.guards import installers
 from reprogate.guards.facts import HeaderFacts, as_content, bounded, irregular
 from reprogate.guards.links import target_facts
