@@ -110,7 +110,7 @@ def extended(data):
 def definition(data):
     """With the rules inside it."""
     full = expanded(read_definition(saved("input", "a.yml", data)))
-    full.stabilizers.selection().passes()
+    full.stabilizers.selection().passes("jar")
     dockerfile(full)
 
 

@@ -12,7 +12,7 @@ from io import BytesIO
 import pytest
 from backports import zstd
 
-from reprogate.guards.contents.checks import CHECKS, NEED_NO_CHECK
+from reprogate.guards.contents.checks import NEED_NO_CHECK, every_check
 from reprogate.guards.signatures.checks import NAMES as SIGNATURE_CHECKS
 from reprogate.stabilize.catalog import PASSES
 from reprogate.stabilize.wheel import RECORD
@@ -168,7 +168,7 @@ def test_what_installs_otherwise_is_a_difference(judge, case):
 
 def test_every_stabilizer_that_rewrites_has_a_check_or_is_known_to_need_none():
     rewriting = [stabilizer for stabilizer in (*PASSES, RECORD) if stabilizer.rewrite or stabilizer.unsigns]
-    checked = {*CHECKS, *SIGNATURE_CHECKS}
+    checked = {*every_check(), *SIGNATURE_CHECKS}
     assert [s.name for s in rewriting if (s in checked) == (s.name in NEED_NO_CHECK)] == []
 
 

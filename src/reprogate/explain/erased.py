@@ -21,16 +21,18 @@ _LEVEL_AT = {"gzip": 8, "bzip2": 3}
 
 
 def summarized(found: Iterable[Erasure], sides: Sides) -> list[Erased]:
+    passes = (one for side in (sides.rebuilt, sides.published) for one in sides.selection.passes(side.package.kind))
+    summaries = {stabilizer.name: stabilizer.summary for stabilizer in passes}
+    summaries |= {eraser.name: eraser.summary for eraser in ERASERS}
     packer = cache(packer_of)
     erased: dict[str, Erased] = {}
     for stabilizer, path, names in _shown(found, sides):
         if stabilizer not in erased:
             example = NESTING.join(map(printable, (*path, *names[:1])))
+            advice = _PASS_ADVICE
             if eraser := _ERASERS.get(stabilizer):
-                summary, advice = eraser.summary, eraser_advice(eraser, packer(_nested(sides.published.package, path)))
-            else:
-                summary, advice = {one.name: one.summary for one in sides.selection.passes()}[stabilizer], _PASS_ADVICE
-            erased[stabilizer] = Erased(stabilizer, summary, 0, example, advice)
+                advice = eraser_advice(eraser, packer(_nested(sides.published.package, path)))
+            erased[stabilizer] = Erased(stabilizer, summaries[stabilizer], 0, example, advice)
         erased[stabilizer] = erased[stabilizer]._replace(entries=erased[stabilizer].entries + len(names))
     return list(erased.values())
 

@@ -17,7 +17,7 @@ from reprogate.stabilize.selection import Selection
 
 def stabilize(archive: Archive, name: str, selection: Selection, scratch: Scratch, depth: int = 0) -> Package:
     package = Package(name, kind_of(name, archive), archive)
-    return _Engine(selection.passes(), scratch).run(package, depth) if selection.may_change(package.kind) else package
+    return _Engine(selection.passes(package.kind), scratch).run(package, depth)
 
 
 def kind_of(name: str, archive: Archive) -> str:

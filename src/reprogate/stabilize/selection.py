@@ -1,4 +1,4 @@
-"""The user's choice of stabilizers. A plain tarball needs none of their passes, so the catalog is loaded late."""
+"""The user's choice of stabilizers. The catalog is loaded late, since the usual packages need none of it."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -7,6 +7,10 @@ from reprogate.base.errors import ReprogateError
 from reprogate.base.text import near_miss, printable
 from reprogate.stabilize.interface import GROUPS, STANDARD, Stabilizer
 from reprogate.stabilize.rules import Rule
+from reprogate.stabilize.wheel import RECORD
+
+# The kinds for which the catalog has no standard pass. That tier never changes.
+_NOT_IN_CATALOG = ("tar", "wheel")
 
 
 class Selection(NamedTuple):
@@ -16,19 +20,12 @@ class Selection(NamedTuple):
     disabled: frozenset[str] = frozenset()
     rules: tuple[Rule, ...] = ()
 
-    def passes(self) -> list[Stabilizer]:
-        """RECORD comes after all that change content, since it lists what they made."""
-        from reprogate.stabilize.catalog import PASSES
-        from reprogate.stabilize.wheel import RECORD
-
-        named = [stabilizer for stabilizer in PASSES if self._has(stabilizer)]
+    def passes(self, kind: str) -> list[Stabilizer]:
+        """For a package of this kind and those within it. RECORD comes after all that change what it lists."""
+        named = list(filter(self._has, _catalog())) if self.enabled or kind not in _NOT_IN_CATALOG else []
         custom = [rule.stabilizer(number) for number, rule in enumerate(self.rules, 1)]
         in_order = [*named, *custom, *filter(self._has, [RECORD])]
         return sorted(in_order, key=lambda stabilizer: stabilizer.renames)
-
-    def may_change(self, kind: str) -> bool:
-        """No standard pass is for a plain tar, and that tier never changes."""
-        return kind != "tar" or bool(self.enabled or self.rules)
 
     def _has(self, stabilizer: Stabilizer) -> bool:
         return stabilizer.name in self.enabled or (stabilizer.tier == STANDARD and stabilizer.name not in self.disabled)
@@ -63,6 +60,12 @@ def select(enable: Iterable[str] = (), disable: Iterable[str] = (), rules: Itera
         frozenset(name for name in disabled if TIERS[name] == STANDARD),
         tuple(rules),
     )
+
+
+def _catalog() -> tuple[Stabilizer, ...]:
+    from reprogate.stabilize.catalog import PASSES
+
+    return PASSES
 
 
 def _words(names: Iterable[str]) -> set[str]:
