@@ -1,6 +1,7 @@
 """The short cut for usual zips gives what the long way gives, for every header that is one byte off too."""
 
 import io
+import struct
 import zipfile
 
 import pytest
@@ -36,6 +37,11 @@ def mutants(data):
     for place in range(len(data)):
         if b"d/d/" not in data[place : place + 5]:
             yield from (changed(data, (place, value)) for value in values)
+    # The end record states the count twice, and then the directory's size.
+    end = data.rindex(b"PK\5\6")
+    yield from (changed(data, (end + 8, struct.pack("<2H", count, count))) for count in (0, 2, 4))
+    (size,) = struct.unpack_from("<I", data, end + 12)
+    yield data[:end] + b"more" + changed(data[end:], (12, struct.pack("<I", size + 4)))
     # Both headers at once, so that they still agree.
     local, central = data.index(b"PK\3\4"), data.index(b"PK\1\2")
     for here, there in REPEATED:
