@@ -73,8 +73,6 @@ class Entry(NamedTuple):
 
 
 # These run once or more for every entry. They do what the plain spellings do, at a third to a half of the cost.
-new_entry: Callable[..., Entry] = partial(Entry.__new__, Entry)
-new_span: Callable[..., Span] = partial(Span.__new__, Span)
 entry_name: Callable[[Entry], bytes] = itemgetter(Entry._fields.index("name"))
 _SHA256, _CONTENT = map(Entry._fields.index, ("sha256", "content"))
 

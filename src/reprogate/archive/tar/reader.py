@@ -16,8 +16,6 @@ from reprogate.archive.model import (
     Span,
     TarTraits,
     fingerprint,
-    new_entry,
-    new_span,
 )
 from reprogate.archive.tar import header, sparse
 from reprogate.archive.tar.extensions import (
@@ -153,11 +151,11 @@ class _Reader:
                 self._budget.spend(fields.sparse.size)
                 self._budget.count_records(len(fields.sparse.regions))
                 self._sparse[len(self._entries)] = fields.sparse
-            data = new_span(self._home.descriptor, offset=self._home.offset + self._source.offset, length=fields.size)
+            data = Span(self._home.descriptor, self._home.offset + self._source.offset, fields.size)
             digest = self._content(fields.size)
         except ArchiveError as error:
             raise error.within(name) from None
-        return new_entry(
+        return Entry(
             name=name,
             kind=fields.kind,
             size=fields.size,

@@ -29,9 +29,9 @@ class Extension(NamedTuple):
         return self.block[header.KIND]
 
 
-def read_headers(stream: Span, at: int, first: bytes = b"") -> tuple[list[Extension], bytes]:
-    """An entry's extended headers, and its plain one. `first` is the first of them, if it has been read."""
-    block = first or read_part(stream, at, BLOCK)
+def read_headers(stream: Span, at: int) -> tuple[list[Extension], bytes]:
+    """An entry's extended headers, and its plain one."""
+    block = read_part(stream, at, BLOCK)
     extensions = []
     while block[header.KIND] in header.EXTENSIONS:
         size = number(block[header.SIZE])

@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 from reprogate.archive.content import read_part
 from reprogate.archive.cursor import ZEROS
-from reprogate.archive.model import FILE, FOLDER, HARD_LINK, SYMLINK, Archive, Entry, Fact, TarTraits, fingerprint
+from reprogate.archive.model import FOLDER, HARD_LINK, SYMLINK, Archive, Entry, Fact, TarTraits, fingerprint
 from reprogate.archive.tar import header
 from reprogate.archive.tar.extensions import parse_records
 from reprogate.archive.tar.header import BLOCK, GLOBAL, POSIX, number
@@ -44,31 +44,21 @@ def tar_facts(archive: Archive, readable: frozenset[str]) -> HeaderFacts:
         of_archive += _global_facts(Extension(block, read_part(stream, BLOCK, number(block[header.SIZE]))), readable)
     ends = chain((entry.place for entry in islice(entries, 1, None)), [archive.end] if entries else [])
     is_usual = {traits: _is_usual(traits, readable) for traits in set(archive.tar_traits)}
-    # An entry's padding and the next header are read together.
-    first = b""
     for entry, traits, end in zip(entries, archive.tar_traits, ends, strict=True):
         if is_usual[traits] and entry.name not in special:
-            first = b""
             continue
-        first = first or read_part(stream, entry.place, BLOCK)
-        # Most of the rest are files with one usual header, in which the long way would find nothing.
-        is_plain_file = entry.kind == FILE and entry.name[-1:] != b"/" and is_ordinary(entry.mode)
-        if is_plain_file and spelling_of(first) == PLAINEST:
-            facts, size = [], entry.size
-        else:
-            extensions, plain = read_headers(stream, entry.place, first)
-            facts, size = _header_facts(extensions, plain, entry, readable), _stored_size(entry, plain)
-            if entry.kind == SYMLINK:
-                facts += target_facts(entry)
-            # Some readers apply a hard link's mode and owner to its target.
-            is_linked = entry.kind == HARD_LINK and entry.link in special
-            if is_linked or entry.kind in DEVICES or any(fact.what == ATTRIBUTES for fact in facts):
-                special.add(entry.name)
-            if entry.name in special or not is_ordinary(entry.mode):
-                facts += privilege_facts(entry, extensions, plain, entry.name in special)
-        length = -size % BLOCK
-        following = read_part(stream, end - length, length + (BLOCK if end < archive.end else 0))
-        padding, first = following[:length], following[length:]
+        extensions, plain = read_headers(stream, entry.place)
+        facts = _header_facts(extensions, plain, entry, readable)
+        if entry.kind == SYMLINK:
+            facts += target_facts(entry)
+        # Some readers apply a hard link's mode and owner to its target.
+        is_linked = entry.kind == HARD_LINK and entry.link in special
+        if is_linked or entry.kind in DEVICES or any(fact.what == ATTRIBUTES for fact in facts):
+            special.add(entry.name)
+        if entry.name in special or not is_ordinary(entry.mode):
+            facts += privilege_facts(entry, extensions, plain, entry.name in special)
+        length = -_stored_size(entry, plain) % BLOCK
+        padding = read_part(stream, end - length, length)
         if not ZEROS.startswith(padding):
             facts.append(Fact("bytes in the padding after its content", fingerprint(padding.rstrip(b"\0"))))
         if facts:
