@@ -12,10 +12,9 @@ CORE = "archive", "stabilize", "guards", "compare"
 # Three decompressors, the parser of a gem's specification, and what reads and runs a rules file.
 LIBRARIES = {"zlib_ng", "inflate64", "backports", "yaml", "pydantic", "re2"}
 STANDARD = """
-array queue threading
-binascii bisect bz2 codecs collections compression concurrent contextlib csv datetime difflib functools hashlib io
-itertools json lzma math operator os pathlib pickle posixpath re signal stat struct sys tempfile time types typing
-unicodedata urllib zlib"""
+array binascii bisect bz2 codecs collections compression contextlib csv datetime difflib functools hashlib io
+itertools json lzma math operator os pathlib pickle posixpath re signal stat struct sys tempfile threading time
+types typing unicodedata urllib zlib"""
 
 
 def test_the_core_reaches_only_these_libraries():

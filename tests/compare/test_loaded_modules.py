@@ -18,23 +18,40 @@ from reprogate.runs.compare import CompareRunOptions, run_compare
 outcome = run_compare(CompareRunOptions(), *sys.argv[1:], every_digest=True)
 print(json.dumps([outcome.verdict, *sys.modules]))
 """
+AFTER_PRELOADING = """
+import json, sys
+from reprogate.runs.compare import CompareRunOptions, preload, run_compare
+
+preload()
+before = set(sys.modules)
+outcome = run_compare(CompareRunOptions(), *sys.argv[1:], every_digest=True)
+print(json.dumps([outcome.verdict, *sys.modules.keys() - before]))
+"""
 NEVER = {"click", "dataclasses", "logging", "reprogate.stabilize.catalog", "reprogate.guards.contents.jar"}
+PAIRS = {
+    "tar": ("a.tgz", [make_tgz({"a": b"1"}, mtime=time) for time in (1, 2)]),
+    "zip": (WHEEL_NAME, [make_wheel(), make_wheel(edit=reversed)]),
+}
 
 
-@pytest.mark.parametrize(
-    ("name", "pair", "own", "other"),
-    [
-        ("a.tgz", [make_tgz({"a": b"1"}, mtime=time) for time in (1, 2)], "tar", "zip"),
-        (WHEEL_NAME, [make_wheel(), make_wheel(edit=reversed)], "zip", "tar"),
-    ],
-    ids=["tarball", "wheel"],
-)
-def test_a_usual_package_loads_nothing_of_other_kinds(tmp_path, name, pair, own, other):
+def loaded(tmp_path, format, program):
+    name, pair = PAIRS[format]
     paths = [write(tmp_path / side / name, data) for side, data in zip("ab", pair, strict=True)]
-    verdict, *modules = json.loads(tool(sys.executable, "-c", PROGRAM, *paths))
+    verdict, *modules = json.loads(tool(sys.executable, "-c", program, *paths))
     assert verdict == "equivalent"
+    return set(modules)
+
+
+@pytest.mark.parametrize(("own", "other"), [("tar", "zip"), ("zip", "tar")])
+def test_a_usual_package_loads_nothing_of_other_kinds(tmp_path, own, other):
+    modules = loaded(tmp_path, own, PROGRAM)
     assert f"reprogate.archive.{own}.reader" in modules
-    assert {*NEVER, f"reprogate.archive.{other}.reader"} & set(modules) == set()
+    assert {*NEVER, f"reprogate.archive.{other}.reader"} & modules == set()
+
+
+@pytest.mark.parametrize("format", PAIRS)
+def test_preloading_leaves_a_worker_none_of_our_modules_to_load(tmp_path, format):
+    assert [name for name in loaded(tmp_path, format, AFTER_PRELOADING) if name.startswith("reprogate")] == []
 
 
 @pytest.mark.parametrize("kind", selection._NOT_IN_CATALOG)

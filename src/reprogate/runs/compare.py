@@ -14,6 +14,7 @@ from reprogate.compare.verdict import CompareOptions, compare
 from reprogate.explain.explainer import explain
 from reprogate.runs.outcome import Criteria, Outcome
 from reprogate.runs.steps.fetching import fetched, is_url
+from reprogate.runs.steps.preload import preload
 from reprogate.stabilize.options import StabilizerOptions
 
 
@@ -53,6 +54,7 @@ def _compare_named(rebuilt: str, published: str, options: CompareOptions, allow_
         jobs = (
             partial(_one, path, side, published, options, allow_http) for path, side in zip(files, sides, strict=True)
         )
+        preload()
         return list(several_at_once(jobs, min(len(files), cores(), MOST_AT_ONCE)))
 
 

@@ -21,6 +21,7 @@ from reprogate.rebuild.notes import build_notes
 from reprogate.rebuild.package_check import check_package
 from reprogate.results.collector import ResultsCollector
 from reprogate.runs.steps.artifacts import Artifact
+from reprogate.runs.steps.preload import preload
 from reprogate.runs.steps.waiting import Waiter
 from reprogate.stabilize.options import StabilizerOptions
 
@@ -48,6 +49,7 @@ class TwinComparer:
         """Several at once, and one more than there are cores, so that downloads overlap with comparing."""
         tasks = [(artifact, place) for artifact in artifacts for place in places]
         results = []
+        preload()
         with tempfile.TemporaryDirectory(prefix="reprogate-") as folder, log.progress("Comparing"):
             jobs = (self._job(*task, Path(folder, str(number))) for number, task in enumerate(tasks))
             with closing(several_at_once(jobs, min(len(tasks), cores() + 1, MOST_AT_ONCE))) as finished:
