@@ -45,6 +45,7 @@ PAIRS = [
     ("setuid", [setuid(uname="a", gname="b) and group 5 (c")], [setuid(uname="a) and group 0 (b", gid=5, gname="c")]),
     ("mode 755", *([pax_header([GNU_CAPABILITY]), plain("x", mode=mode)] for mode in (0o700, 0o755))),
     ("access to its", *([DEVICE, plain("l", type=tarfile.LNKTYPE, linkname="null", mode=m)] for m in (0o600, 0o666))),
+    ("mode 666", *([DEVICE, plain("null", b"1", mode=mode)] for mode in (0o600, 0o666))),
     (
         "spelling of its attributes",
         *([pax_header([record]), plain("x")] for record in (GNU_CAPABILITY, BSD_CAPABILITY)),
