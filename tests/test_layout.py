@@ -13,7 +13,7 @@ CORE = "archive", "stabilize", "guards", "compare"
 LIBRARIES = {"zlib_ng", "inflate64", "backports", "yaml", "pydantic", "re2"}
 STANDARD = """
 array binascii bisect bz2 codecs collections compression contextlib csv datetime difflib functools hashlib io
-itertools json lzma math operator os pathlib pickle posixpath re signal stat struct sys tempfile threading time
+itertools json lzma math operator os pathlib pickle posixpath queue re signal stat struct sys tempfile threading time
 types typing unicodedata urllib zlib"""
 
 

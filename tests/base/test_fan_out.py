@@ -1,4 +1,6 @@
 import hashlib
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -12,6 +14,7 @@ CHUNKS = [bytes([number]) * 700_000 for number in range(12)]
 @pytest.fixture(autouse=True, params=[1, 2, 8])
 def cores(request, monkeypatch):
     monkeypatch.setattr(module, "cores", lambda: request.param)
+    return request.param
 
 
 def fail(batch):
@@ -42,3 +45,35 @@ def test_the_source_waits_for_the_slowest_taker():
 
     fan_out(chunks(), [len, lambda batch: taken.append(hashlib.sha512(batch))])
     assert max(leads) <= 3
+
+
+# It interrupts the caller at each of its calls and returns in turn, which is where Python looks for signals.
+INTERRUPTED_EVERYWHERE = """
+import itertools, os, signal, sys
+from reprogate.base import fan_out as module
+
+module.cores = lambda: int(sys.argv[1])
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+def is_interrupted(step):
+    steps = itertools.count()
+
+    def count(frame, event, _):
+        if event != "c_call" and next(steps) == step:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    try:
+        sys.setprofile(count)
+        module.fan_out([bytes(1 << 20)] * 5, [len, len])
+        sys.setprofile(None)
+    except KeyboardInterrupt:
+        pass
+    return next(steps) > step
+
+print(next(step for step in itertools.count() if not is_interrupted(step)))
+"""
+
+
+def test_no_interrupt_leaves_it_waiting(cores):
+    command = [sys.executable, "-c", INTERRUPTED_EVERYWHERE, str(cores)]
+    assert int(subprocess.run(command, capture_output=True, check=True, timeout=60).stdout) > 100

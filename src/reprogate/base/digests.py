@@ -36,7 +36,7 @@ def file_sha256(path: Path) -> str:
 
 
 def every_digest(chunks: Iterable[Buffer], size: int) -> Digests:
-    # The slowest first, which is served first.
+    # Of those that are equally far behind, the first is served first. So that is the slowest.
     states = sha512, sha256, blob = hashlib.sha512(), hashlib.sha256(), hashlib.sha256(_blob_header(size))
     if size >= _WORTH_THREADS and cores() > 1:
         from reprogate.base.fan_out import fan_out

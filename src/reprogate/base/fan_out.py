@@ -7,9 +7,10 @@ the slowest would have to share its core.
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from threading import Condition
+from queue import SimpleQueue
+from threading import RLock
 
-from reprogate.base.threads import meanwhile
+from reprogate.base.threads import helper
 from reprogate.base.workers import cores
 
 Taker = Callable[[bytes], object]
@@ -23,15 +24,12 @@ def fan_out(chunks: Iterable[bytes | memoryview], takers: Sequence[Taker]) -> No
     """Each taker gets all the bytes, in order. No thread is left when it returns."""
     lanes = _Lanes(takers)
     with ExitStack() as helpers:
-        try:
-            for _ in range(min(len(takers), cores() - 1)):
-                helpers.enter_context(meanwhile(lanes.serve_until_closed))
-            for batch in _batches(chunks):
-                lanes.send(batch)
-                lanes.catch_up(_AHEAD)
-            lanes.catch_up(0)
-        finally:
-            lanes.close()
+        for _ in range(min(len(takers), cores() - 1)):
+            helpers.enter_context(helper(lanes.serve_until_closed, dismiss=lanes.close))
+        for batch in _batches(chunks):
+            lanes.send(batch)
+            lanes.catch_up(_AHEAD)
+        lanes.catch_up(0)
 
 
 class _Lane:
@@ -44,19 +42,21 @@ class _Lane:
 class _Lanes:
     def __init__(self, takers: Sequence[Taker]) -> None:
         self._lanes = list(map(_Lane, takers))
-        self._changed = Condition()
+        # Not a Condition. That is Python code, in which an interrupt can leave the lock held.
+        self._lock = RLock()
+        self._sleepers: list[SimpleQueue[None]] = []
         self._is_closed = False
 
     def send(self, batch: bytes) -> None:
-        with self._changed:
+        with self._lock:
             for lane in self._lanes:
                 lane.batches.append(batch)
-            self._changed.notify_all()
+            self._wake_all()
 
     def close(self) -> None:
-        with self._changed:
+        with self._lock:
             self._is_closed = True
-            self._changed.notify_all()
+            self._wake_all()
 
     def serve_until_closed(self) -> None:
         self._serve(lambda: self._is_closed)
@@ -70,20 +70,28 @@ class _Lanes:
             try:
                 lane.take(lane.batches[0])
             finally:
-                with self._changed:
+                with self._lock:
                     lane.batches.popleft()
                     lane.is_served = False
-                    self._changed.notify_all()
+                    self._wake_all()
 
     def _claim(self, is_done: Callable[[], bool]) -> _Lane | None:
-        with self._changed:
-            while not is_done():
+        while True:
+            with self._lock:
+                if is_done():
+                    return None
                 if waiting := [lane for lane in self._lanes if lane.batches and not lane.is_served]:
                     lane = max(waiting, key=lambda lane: len(lane.batches))
                     lane.is_served = True
                     return lane
-                self._changed.wait()
-        return None
+                alarm: SimpleQueue[None] = SimpleQueue()
+                self._sleepers.append(alarm)
+            alarm.get()
+
+    def _wake_all(self) -> None:
+        for alarm in self._sleepers:
+            alarm.put(None)
+        self._sleepers.clear()
 
 
 def _batches(chunks: Iterable[bytes | memoryview]) -> Iterator[bytes]:

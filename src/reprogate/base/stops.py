@@ -2,8 +2,11 @@
 
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NoReturn
 
+STOPS = signal.SIGINT, signal.SIGTERM
 _AGAIN_SECONDS = 0.5
 
 
@@ -16,6 +19,16 @@ def interrupt_on_stops() -> None:
 
 def interrupt_arrived() -> None:
     signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+@contextmanager
+def stops_held() -> Iterator[None]:
+    """One that comes within the block is raised at its end."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOPS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _interrupt(*_: object) -> NoReturn:

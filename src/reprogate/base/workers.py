@@ -13,11 +13,11 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, NoReturn, TypeVar
 
 from reprogate.base.errors import ReprogateError
+from reprogate.base.stops import STOPS, stops_held
 
 T = TypeVar("T")
 # Each artifact under way takes its own memory and temporary space.
 MOST_AT_ONCE = 4
-_STOPS = signal.SIGINT, signal.SIGTERM
 # Seconds between a worker's looks at its parent, and the seconds that it has to clean up.
 _PULSE, _GRACE = 0.1, 3
 
@@ -77,7 +77,8 @@ def _forked(values: Iterator[T], exits: ExitStack) -> Iterator[T]:
     exits.callback(os.close, store)
     lengths, announce = os.pipe()
     exits.callback(os.close, lengths)
-    with os.fdopen(announce, "wb", buffering=0) as announcer, _stops_held():
+    # A signal just after a fork would leave a worker that nobody ends, or one that runs its parent's clean-up.
+    with os.fdopen(announce, "wb", buffering=0) as announcer, stops_held():
         parent = os.getpid()
         if (pid := os.fork()) == 0:
             try:
@@ -107,33 +108,23 @@ def _forked(values: Iterator[T], exits: ExitStack) -> Iterator[T]:
     return received()
 
 
-@contextmanager
-def _stops_held() -> Iterator[None]:
-    """A signal just after a fork would leave a worker that nobody ends, or one that runs its parent's clean-up."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
 def _stop_with(parent: int) -> None:
     """Unwind this worker when it is told to, or when its parent was killed and can tell it nothing."""
 
     def stop(*_: object) -> NoReturn:
         # Ctrl-C reaches a worker twice, the second time through its parent.
-        for number in _STOPS:
+        for number in STOPS:
             signal.signal(number, lambda *_: None)
         # The clock decides, not the next alarm: one may be waiting already.
         deadline = time.monotonic() + _GRACE
         signal.signal(signal.SIGALRM, lambda *_: time.monotonic() < deadline or os._exit(0))
         raise KeyboardInterrupt
 
-    for number in _STOPS:
+    for number in STOPS:
         signal.signal(number, stop)
     signal.signal(signal.SIGALRM, lambda *_: os.getppid() == parent or stop())
     signal.setitimer(signal.ITIMER_REAL, _PULSE, _PULSE)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPS)
 
 
 def _messages(values: Iterator[Any]) -> Iterator[tuple[Any, Exception | None]]:

@@ -44,16 +44,13 @@ def with_content(archive: Archive, scratch: Scratch, keep: bool, skipped: Contai
         check(iter(wanted))
         return result
 
-    from reprogate.base.threads import meanwhile
+    from reprogate.base.threads import helper
 
     # Both take from one queue, the largest first, so that they finish together.
     queue = iter(sorted(large, key=lambda index: -entries[index].size))
-    with meanwhile(lambda: check_large(queue)):
-        try:
-            check(index for index in wanted if entries[index].size < LARGE)
-            check_large(queue)
-        finally:
-            list(queue)  # After an error or an interruption, the helper is left nothing to do.
+    with helper(lambda: check_large(queue), dismiss=lambda: list(queue)):
+        check(index for index in wanted if entries[index].size < LARGE)
+        check_large(queue)
     return result
 
 
