@@ -19,21 +19,22 @@ def inflater(request, monkeypatch):
         monkeypatch.setattr(codecs, "_inflater", codecs._Inflater)
 
 
-def expanded(data, step):
+def expanded(data, step, feed):
     source = Cursor(data[at : at + step] for at in range(0, len(data), step))
-    chunks = list(codecs.one_stream(codecs.deflate(), source))
+    chunks = list(codecs.one_stream(codecs.deflate(), source, feed))
     assert all(len(chunk) <= CHUNK for chunk in chunks)
     return b"".join(chunks), b"".join(source.rest())
 
 
+@pytest.mark.parametrize("feed", [64 << 10, CHUNK])
 @pytest.mark.parametrize("content", CONTENTS, ids=range(len(CONTENTS)))
-def test_a_stream_ends_at_its_last_byte_however_it_is_fed(content):
+def test_a_stream_ends_at_its_last_byte_however_it_is_fed(content, feed):
     packed = zlib.compress(content, 1, wbits=-15)
     for step in (997, len(packed) - 1, len(packed), len(packed) + 1, CHUNK):
-        assert expanded(packed, step) == (content, b"")
-        assert expanded(packed + b"after", step) == (content, b"after")
+        assert expanded(packed, step, feed) == (content, b"")
+        assert expanded(packed + b"after", step, feed) == (content, b"after")
         with pytest.raises(ArchiveError, match="cut short"):
-            expanded(packed[:-1], step)
+            expanded(packed[:-1], step, feed)
 
 
 def test_one_step_gives_only_a_whole_stream_near_the_stated_size():

@@ -6,11 +6,14 @@ import zipfile
 
 import pytest
 
-from reprogate.archive.content import Scratch
+from reprogate.archive.content import Scratch, part
 from reprogate.archive.errors import ArchiveError
 from reprogate.archive.limits import Limits
 from reprogate.archive.zip import reader
+from reprogate.archive.zip.end import read_end
 
+# The zip lies within another file, as a nested one does.
+OUTER = b"outer"
 VALUES = b"\0\1\2\x08\x09\x20/\x40\xa1\xff"
 # From a local header's version to its name's end, and where the central header repeats each byte.
 REPEATED = [(at, at + 2) for at in range(4, 30)] + [(30 + at, 46 + at) for at in range(3)]
@@ -51,7 +54,9 @@ def mutants(data):
 def indexed(path, limits):
     with Scratch(path, limits) as scratch:
         try:
-            archive = reader.zip_index(scratch.whole, scratch.budget)
+            archive = reader.zip_index(
+                part(scratch.whole, len(OUTER), scratch.whole.length - len(OUTER)), scratch.budget
+            )
         except ArchiveError as error:
             return str(error)
         return archive, scratch.budget.entries, scratch.budget.size
@@ -65,7 +70,7 @@ def test_they_agree(tmp_path, monkeypatch, limits):
 
     def every_result():
         for data in mutants(packed()) if limits == Limits() else [packed()]:
-            path.write_bytes(data)
+            path.write_bytes(OUTER + data)
             yield indexed(path, limits)
 
     short_cut = reader.usual_index
@@ -76,3 +81,12 @@ def test_they_agree(tmp_path, monkeypatch, limits):
     assert list(every_result()) == with_short_cut
     assert len(taken[0][0]) == 3
     assert isinstance(with_short_cut[0], str) == (limits != Limits())
+
+
+def test_offsets_that_need_zip64_take_the_long_way(tmp_path):
+    data = packed()
+    (tmp_path / "a.zip").write_bytes(data)
+    with Scratch(tmp_path / "a.zip") as scratch:
+        end = read_end(scratch.whole)
+        assert reader.usual_index(scratch.whole, end)
+        assert not reader.usual_index(scratch.whole._replace(length=4 << 30), end)

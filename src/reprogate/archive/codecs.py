@@ -10,8 +10,10 @@ from reprogate.archive.errors import ArchiveError, LimitError, damaged
 
 # Four times what `xz -9` needs.
 _LZMA_MEMORY = 260 << 20
-# Small at first, because a decompressor copies the input that it leaves over at the end of each stream.
-_FIRST_FEED = 64 << 10
+# Small, because a decompressor copies the input that it leaves over at the end of each stream.
+_FEED = 64 << 10
+# Of a stream's first output. Room for a whole chunk would take pages of its own for each tiny stream.
+_FIRST_ROOM = 64 << 10
 # Of Deflate64, in which 18 bits can stand for 64 KiB.
 _FEED_64 = 256
 
@@ -88,7 +90,7 @@ class Inflater64:
 
 
 def inflated(data: bytes, size: int) -> bytes | None:
-    """A small stream in one step. None unless it is sound, and ends with `data` and near `size` bytes."""
+    """A small stream in one step. None unless it is sound, ends with `data`, and is hardly over `size`."""
     state = _inflater(_RAW)
     try:
         out = state.decompress(data, size + _SPARE_ROOM)
@@ -142,13 +144,14 @@ def _explained(error: Exception) -> ArchiveError:
     return damaged(f"the compressed data is not valid ({error})")
 
 
-def one_stream(state: Decompressor, source: Cursor) -> Iterator[bytes]:
+def one_stream(state: Decompressor, source: Cursor, feed: int = _FEED) -> Iterator[bytes]:
     """Expand one stream, and leave `source` at the first byte after it."""
-    start = source.offset
+    room = _FIRST_ROOM
     while not state.eof:
         hungry = state.needs_input
-        data = source.some(CHUNK if source.offset > start else _FIRST_FEED) if hungry else b""
-        if out := step(state, data, CHUNK):
+        data = source.some(feed) if hungry else b""
+        if out := step(state, data, room):
+            room = CHUNK
             yield out
         elif not data and hungry and not state.eof:
             raise damaged("the compressed data is cut short")

@@ -63,7 +63,7 @@ def expanded_chunks(span: Span, size: int) -> Iterator[bytes]:
         state = codecs.Inflater64()
     else:
         state = codecs.deflate() if method == DEFLATE else codecs.bzip2()
-    yield from codecs.one_stream(state, source)
+    yield from codecs.one_stream(state, source, feed=CHUNK)
     # Not even zeros: a streaming reader looks for the next header where the compressed data ends.
     if source.peek(1):
         raise ambiguous("there are bytes after the end of its compressed data")

@@ -4,7 +4,7 @@ There are no dataclasses here or on the way here: loading that module takes a fi
 """
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reprogate.base.digests import Digests
 from reprogate.base.errors import ReprogateError
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from datetime import datetime
 else:
     # In place of quotes. A NamedTuple compiles a quoted type, and the first compiling takes 2 ms.
-    datetime = object
+    datetime = Any
 
 NESTING = " > "
 IDENTICAL, EQUIVALENT, DIFFERENT, ERROR = "identical", "equivalent", "different", "error"

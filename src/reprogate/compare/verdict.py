@@ -1,6 +1,7 @@
 """Compare two files."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,7 +68,8 @@ def _judge(result: Comparison, ours: Scratch, theirs: Scratch, options: CompareO
         return Reading(scratch, read_as, promise_of(side.name) == promise_of(read_as), f"The {label} {side.name}")
 
     left, right = reading(ours, result.rebuilt, "rebuilt"), reading(theirs, result.published, "published")
-    with start_published(right, options.selection, options.every_digest) as published:
+    with ExitStack() as worker:
+        published = worker.enter_context(start_published(right, options.selection, options.every_digest))
         rebuilt = load_rebuilt(left, options.selection, published)
         result.set_digests(digests_of(ours, options), digests_of(theirs, options))
         sides = Sides(Loaded(rebuilt, ours), Loaded(published.guarded(), theirs), name, options.selection)
@@ -79,7 +81,9 @@ def _judge(result: Comparison, ours: Scratch, theirs: Scratch, options: CompareO
             result.set_stabilized(digests := published.stabilized(), digests)
         elif options.every_digest:
             result.set_stabilized(stabilized_digests(rebuilt.package, every=True), published.stabilized())
-        # Last, when the verdict and every digest stand. The other process ends meanwhile.
+        else:
+            worker.close()  # Nobody has asked for the digest that it works on.
+        # Last, when the verdict and every digest stand. The worker is ending meanwhile.
         add_explanation(result, explain(evidence))
 
 

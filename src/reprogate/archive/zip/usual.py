@@ -35,6 +35,7 @@ _new = tuple.__new__
 
 def usual_index(file: Span, end: End) -> Index | None:
     descriptor, base, length, _ = file
+    # No offset or size may need zip64, since the guards would then have more to look at.
     if end.shift or length >= SATURATED or end.size > _LARGEST_DIRECTORY:
         return None
     directory = read_part(file, end.start, end.size)
