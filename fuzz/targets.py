@@ -15,7 +15,7 @@ from reprogate.compare.result import EQUIVALENT, IDENTICAL
 from reprogate.compare.verdict import CompareOptions, compare
 from reprogate.explain.explainer import explain
 from reprogate.rebuild.definition_file import expanded, read_definition
-from reprogate.rebuild.steps import dockerfile
+from reprogate.rebuild.dockerfile import dockerfile
 from reprogate.report.statements import described
 from reprogate.review.file import known_lines
 from reprogate.signing.bundles import lines_of, unverified_statement
